@@ -1,0 +1,83 @@
+package navigation
+
+import "time"
+
+// Status is where a navigation stands.
+type Status string
+
+// A stopped navigation has spent a budget. Paused, stopped and failed ones can be resumed.
+const (
+	Running   Status = "running"
+	Paused    Status = "paused"
+	Stopped   Status = "stopped"
+	Complete  Status = "complete"
+	Cancelled Status = "cancelled"
+	Failed    Status = "failed"
+)
+
+// Report is a navigation's summary. Its JSON form is public.
+type Report struct {
+	ID         string `json:"id"`
+	Expression string `json:"expression"`
+	Status     Status `json:"status"`
+	// StopReason is the flag of the spent budget, without dashes, or why the navigation failed.
+	StopReason string `json:"stop_reason"`
+	Results    int64  `json:"results"`
+	Pairs      int64  `json:"pairs"`
+	// Frontier counts the documents that still have pairs to handle.
+	Frontier int64 `json:"frontier"`
+	// Documents counts the descriptions read, and Failed the dereferences that gave none.
+	Documents int64 `json:"documents"`
+	Failed    int64 `json:"failed"`
+	// Skipped counts what a flag, robots.txt or the address guard excluded.
+	Skipped int64 `json:"skipped"`
+	Triples int64 `json:"triples"`
+	Bytes   int64 `json:"bytes"`
+	// Actions counts firings.
+	Actions        int64      `json:"actions"`
+	ActionsPending int64      `json:"actions_pending"`
+	ActionsFailed  int64      `json:"actions_failed"`
+	TestsTimedOut  int64      `json:"tests_timed_out"`
+	Warnings       int64      `json:"warnings"`
+	Seconds        Seconds    `json:"seconds"`
+	StartedAt      time.Time  `json:"started_at"`
+	FinishedAt     *time.Time `json:"finished_at"`
+	// Problems groups what failed or was skipped, largest group first.
+	Problems []Problem `json:"problems,omitempty"`
+	// Hints give the likely cause of an empty result.
+	Hints []string `json:"hints,omitempty"`
+}
+
+// Seconds is the paper's cost model. Tests and actions run beside navigation, on several workers, so
+// theirs is time spent and Navigation is what they leave of Total.
+type Seconds struct {
+	Total      float64 `json:"total"`
+	Navigation float64 `json:"navigation"`
+	Tests      float64 `json:"tests"`
+	Actions    float64 `json:"actions"`
+}
+
+// Cost splits the running time into the parts of the cost model.
+func Cost(total, tests, actions time.Duration) Seconds {
+	return Seconds{
+		Total:      total.Seconds(),
+		Navigation: max(total-tests-actions, 0).Seconds(),
+		Tests:      tests.Seconds(),
+		Actions:    actions.Seconds(),
+	}
+}
+
+// Problem counts the documents or nodes of one host that share a cause.
+type Problem struct {
+	// Outcome is "failed" or "skipped".
+	Outcome string `json:"outcome"`
+	Cause   string `json:"cause"`
+	Host    string `json:"host"`
+	Count   int64  `json:"count"`
+	Example string `json:"example"`
+}
+
+// Incomplete reports whether the navigation ended with less than the whole answer.
+func (r Report) Incomplete() bool {
+	return r.Status != Complete || r.TestsTimedOut > 0 || r.ActionsFailed > 0
+}
