@@ -1,0 +1,138 @@
+package rdf
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"strings"
+)
+
+// Clone returns t with strings of its own, so that keeping it keeps no graph in memory.
+func (t Term) Clone() Term {
+	t.Value, t.Language = strings.Clone(t.Value), strings.Clone(t.Language)
+	if t.Datatype != XSDString && t.Datatype != LangString {
+		t.Datatype = strings.Clone(t.Datatype)
+	}
+	return t
+}
+
+// String returns t as N-Triples writes it. The zero Term is empty.
+func (t Term) String() string { return string(t.Append(make([]byte, 0, 128))) }
+
+// Append appends what String returns.
+func (t Term) Append(b []byte) []byte {
+	switch t.Kind {
+	case KindIRI:
+		return appendIRI(b, t.Value)
+	case KindBlank:
+		return append(append(b, "_:"...), t.Value...)
+	case KindLiteral:
+		b = appendQuoted(b, t.Value)
+		switch k := keyOf(t); k.form {
+		case formTagged:
+			b = append(append(b, '@'), k.annotation...)
+		case formTyped:
+			b = appendIRI(append(b, "^^"...), k.annotation)
+		}
+	}
+	return b
+}
+
+func appendIRI(b []byte, iri string) []byte {
+	b = append(b, '<')
+	from := 0
+	for i := range len(iri) {
+		if c := iri[i]; ForbiddenInIRI(c) {
+			b = appendEscape(append(b, iri[from:i]...), c)
+			from = i + 1
+		}
+	}
+	return append(append(b, iri[from:]...), '>')
+}
+
+// ForbiddenInIRI reports whether N-Triples and Turtle refuse c between < and >.
+func ForbiddenInIRI(c byte) bool {
+	const low = 1<<(' '+1) - 1 | 1<<'"' | 1<<'<' | 1<<'>'
+	const high = 1<<('\\'-64) | 1<<('^'-64) | 1<<('`'-64) | 1<<('{'-64) | 1<<('|'-64) | 1<<('}'-64)
+	return (uint64(low)>>c|uint64(high)>>(c-64))&1 != 0
+}
+
+func appendQuoted(b []byte, s string) []byte {
+	b = append(b, '"')
+	from := 0
+	for i := range len(s) {
+		c := s[i]
+		if c >= ' ' && c != '"' && c != '\\' && c != 0x7f {
+			continue
+		}
+		b = append(b, s[from:i]...)
+		from = i + 1
+		if short := strings.IndexByte("\"\\\n\r\t\b\f", c); short >= 0 {
+			b = append(b, '\\', `"\nrtbf`[short])
+		} else {
+			b = appendEscape(b, c)
+		}
+	}
+	return append(append(b, s[from:]...), '"')
+}
+
+func appendEscape(b []byte, c byte) []byte {
+	const digits = "0123456789ABCDEF"
+	return append(b, '\\', 'u', '0', '0', digits[c>>4], digits[c&15])
+}
+
+type jsonTerm struct {
+	Type     string `json:"type"`
+	Value    string `json:"value"`
+	Language string `json:"xml:lang,omitempty"`
+	Datatype string `json:"datatype,omitempty"`
+}
+
+// MarshalJSON writes t as SPARQL's JSON results do, and the zero Term as null.
+func (t Term) MarshalJSON() ([]byte, error) {
+	if t.IsZero() {
+		return []byte("null"), nil
+	}
+	j := jsonTerm{Type: "literal", Value: t.Value}
+	switch k := keyOf(t); k.form {
+	case formIRI:
+		j.Type = "uri"
+	case formBlank:
+		j.Type = "bnode"
+	case formTagged:
+		j.Language = k.annotation
+	case formTyped:
+		j.Datatype = k.annotation
+	}
+	// The caller's encoder decides whether <, > and & are escaped.
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(j)
+	return bytes.TrimSpace(out.Bytes()), err
+}
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (t *Term) UnmarshalJSON(data []byte) error {
+	var j *jsonTerm
+	if err := json.Unmarshal(data, &j); err != nil {
+		return err
+	}
+	switch {
+	case j == nil:
+		*t = Term{}
+	case j.Type == "uri":
+		*t = IRI(j.Value)
+	case j.Type == "bnode":
+		*t = Blank(j.Value)
+	case j.Type != "literal" && j.Type != "typed-literal":
+		return fmt.Errorf("a term's type is uri, bnode or literal, not %q", j.Type)
+	case j.Language != "":
+		*t = Tagged(j.Value, j.Language)
+	case j.Datatype != "":
+		*t = Typed(j.Value, j.Datatype)
+	default:
+		*t = String(j.Value)
+	}
+	return nil
+}
