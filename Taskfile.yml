@@ -1,0 +1,51 @@
+# Run with Task (https://taskfile.dev). `task` alone lists the targets.
+#
+# No target passes flags that change how dependencies compile (-race, -trimpath, CGO_ENABLED): the Temporal
+# server takes minutes to build, and this way one build of it serves them all.
+version: "3"
+
+vars:
+  VERSION:
+    sh: git describe --tags --always --dirty 2>/dev/null || echo dev
+  GOOS:
+    sh: go env GOOS
+  GOARCH:
+    sh: go env GOARCH
+
+tasks:
+  default:
+    silent: true
+    cmd: '"{{.TASK_EXE}}" --list'
+
+  build:
+    desc: Build bin/swget
+    cmd: go build -o bin/swget ./cmd/swget
+
+  build:slim:
+    desc: Build bin/swget-slim, which has no embedded services
+    cmd: go build -tags slim -o bin/swget-slim ./cmd/swget
+
+  test:
+    desc: Run all tests; flags for go test follow --
+    cmd: go test -timeout 25m ./... {{.CLI_ARGS}}
+
+  lint:
+    desc: Check formatting, and run go vet and golangci-lint
+    cmd: .ci/lint
+
+  demo:
+    desc: Run the paper's film example, offline
+    deps: [build]
+    cmd: bin/swget run -f examples/films.yaml {{.CLI_ARGS}}
+
+  archive:
+    desc: Pack the binary, README, docs and examples into dist/
+    deps: [build]
+    vars:
+      NAME: swget_{{.VERSION | trimPrefix "v"}}_{{.GOOS}}_{{.GOARCH}}
+    cmds:
+      - rm -rf "dist/{{.NAME}}"
+      - mkdir -p "dist/{{.NAME}}"
+      - defer: rm -rf "dist/{{.NAME}}"
+      - cp -R bin/swget README.md docs examples "dist/{{.NAME}}/"
+      - tar -C dist -czf "dist/{{.NAME}}.tar.gz" "{{.NAME}}"
