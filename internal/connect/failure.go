@@ -1,0 +1,39 @@
+package connect
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// patience bounds a first connection to a server that neither answers nor refuses.
+const patience = 8 * time.Second
+
+// unreachable words a failed first connection.
+func unreachable(service, address, setting string, err error) error {
+	return fmt.Errorf("cannot connect to %s at %s (%s): check that it is running and that %s is right",
+		service, address, cause(err), setting)
+}
+
+// cause is the heart of err, on one line. The clients' own texts repeat it for each address tried,
+// and quote what they took for a host name, which in a mistyped URL is part of the password.
+func cause(err error) string {
+	var (
+		errno   syscall.Errno
+		lookup  *net.DNSError
+		timeout net.Error
+	)
+	switch {
+	case errors.As(err, &errno):
+		return errno.Error()
+	case errors.As(err, &lookup):
+		return lookup.Err
+	case errors.Is(err, context.DeadlineExceeded), errors.As(err, &timeout) && timeout.Timeout():
+		return "no answer"
+	}
+	return strings.Join(strings.Fields(err.Error()), " ")
+}

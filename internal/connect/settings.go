@@ -1,0 +1,101 @@
+// Package connect reads the settings that name Postgres, Temporal and NATS, and opens clients for them.
+//
+// A first connection fails at once, with one line that names the setting to check and holds no
+// secret. Once connected, a client outlasts any number of restarts of its server.
+package connect
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strconv"
+)
+
+// Settings say where the services are. An empty address leaves that service to the embedded default.
+type Settings struct {
+	// Home holds the embedded services' data. It is empty if the user has no home directory.
+	Home string
+
+	DatabaseURL string
+
+	TemporalAddress   string
+	TemporalNamespace string
+	TemporalAPIKey    string
+	// TemporalTLS is a boolean. When empty, TLS is used if a TLS file is named, or if an API key
+	// would otherwise leave the machine in the clear.
+	TemporalTLS      string
+	TemporalTLSFiles TLSFiles
+
+	NATSURL         string
+	NATSCredentials string // path of a .creds file
+	NATSTLSFiles    TLSFiles
+}
+
+type variable struct {
+	name  string
+	value *string
+}
+
+func (s *Settings) variables() []variable {
+	return []variable{
+		{"SWGET_DATABASE_URL", &s.DatabaseURL},
+		{"SWGET_TEMPORAL_ADDRESS", &s.TemporalAddress},
+		{"SWGET_TEMPORAL_NAMESPACE", &s.TemporalNamespace},
+		{"SWGET_TEMPORAL_API_KEY", &s.TemporalAPIKey},
+		{"SWGET_TEMPORAL_TLS", &s.TemporalTLS},
+		{"SWGET_TEMPORAL_TLS_CA", &s.TemporalTLSFiles.CA},
+		{"SWGET_TEMPORAL_TLS_CERT", &s.TemporalTLSFiles.Cert},
+		{"SWGET_TEMPORAL_TLS_KEY", &s.TemporalTLSFiles.Key},
+		{"SWGET_NATS_URL", &s.NATSURL},
+		{"SWGET_NATS_CREDS", &s.NATSCredentials},
+		{"SWGET_NATS_TLS_CA", &s.NATSTLSFiles.CA},
+		{"SWGET_NATS_TLS_CERT", &s.NATSTLSFiles.Cert},
+		{"SWGET_NATS_TLS_KEY", &s.NATSTLSFiles.Key},
+	}
+}
+
+// FromEnv reads the SWGET_* variables.
+func FromEnv() (Settings, error) {
+	var s Settings
+	for _, v := range s.variables() {
+		*v.value = os.Getenv(v.name)
+	}
+	if _, err := strconv.ParseBool(s.TemporalTLS); err != nil && s.TemporalTLS != "" {
+		return Settings{}, fmt.Errorf("SWGET_TEMPORAL_TLS is %q: set it to true or false", s.TemporalTLS)
+	}
+	s.Home = defaultHome()
+	if home := os.Getenv("SWGET_HOME"); home != "" {
+		var err error
+		if s.Home, err = filepath.Abs(home); err != nil {
+			return Settings{}, fmt.Errorf("cannot resolve SWGET_HOME (%w): set it to an absolute path", err)
+		}
+	}
+	return s, nil
+}
+
+// Environ returns the NAME=value lines, secrets included, that lead another process to the same services.
+func (s Settings) Environ() []string {
+	var lines []string
+	for _, v := range s.variables() {
+		if *v.value != "" {
+			lines = append(lines, v.name+"="+*v.value)
+		}
+	}
+	return lines
+}
+
+func defaultHome() string {
+	if data := os.Getenv("XDG_DATA_HOME"); filepath.IsAbs(data) {
+		return filepath.Join(data, "swget")
+	}
+	home, err := os.UserHomeDir()
+	switch {
+	case err != nil:
+		return ""
+	case runtime.GOOS == "darwin":
+		return filepath.Join(home, "Library", "Application Support", "swget")
+	default:
+		return filepath.Join(home, ".local", "share", "swget")
+	}
+}
