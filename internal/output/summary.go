@@ -1,0 +1,142 @@
+package output
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/mattn/go-runewidth"
+
+	"github.com/nautilod/swget/internal/navigation"
+)
+
+const (
+	shownProblems = 8
+	maxExample    = 120
+)
+
+// Summary writes a report for people: a headline, then a line for each thing worth saying. How to resume is
+// left to the caller, who knows whether the navigation was stored.
+//
+// A write error is ignored, as for any message on standard error.
+func Summary(w io.Writer, r navigation.Report) {
+	var s summary
+	s.WriteString(headline(r) + "\n")
+	s.line("read", fmt.Sprintf("%s, %s, %s; %s visited",
+		counted(r.Documents, "document"), counted(r.Triples, "triple"), size(r.Bytes), counted(r.Pairs, "pair")))
+	s.line("time", fmt.Sprintf("navigation %s, tests %s, actions %s",
+		seconds(r.Seconds.Navigation), seconds(r.Seconds.Tests), seconds(r.Seconds.Actions)))
+	if r.Frontier > 0 && r.Status != navigation.Complete {
+		s.line("left", counted(r.Frontier, "document")+" in the frontier")
+	}
+	if r.Actions > 0 || r.ActionsFailed > 0 {
+		s.line("actions", firings(r))
+	}
+	if r.TestsTimedOut > 0 {
+		s.line("tests", humanize.Comma(r.TestsTimedOut)+" timed out, so results may be missing; --test-timeout allows more time")
+	}
+	if r.Warnings > 0 {
+		s.line("warnings", humanize.Comma(r.Warnings)+"; swget describe URL shows those of one document")
+	}
+	s.problems("failed", r.Failed, r.Problems)
+	s.problems("skipped", r.Skipped, r.Problems)
+	for _, hint := range r.Hints {
+		s.line("hint", Safe(hint))
+	}
+	_, _ = io.WriteString(w, s.String())
+}
+
+type summary struct{ strings.Builder }
+
+func (s *summary) line(label, text string) { fmt.Fprintf(s, "  %-9s %s\n", label, text) }
+
+// problems lists the largest groups of one outcome.
+func (s *summary) problems(outcome string, total int64, all []navigation.Problem) {
+	label, shown, listed, unlisted := outcome, 0, int64(0), int64(0)
+	for _, p := range all {
+		switch {
+		case p.Outcome != outcome:
+		case shown == shownProblems:
+			unlisted += p.Count
+		default:
+			s.line(label, describeProblem(p))
+			label, shown, listed = "", shown+1, listed+p.Count
+		}
+	}
+	switch rest := max(unlisted, total-listed); {
+	case rest == 0:
+	case shown == 0:
+		s.line(label, humanize.Comma(rest))
+	default:
+		s.line(label, "and "+humanize.Comma(rest)+" more")
+	}
+}
+
+func describeProblem(p navigation.Problem) string {
+	text := humanize.Comma(p.Count)
+	if p.Host != "" {
+		text += " on " + Safe(p.Host)
+	}
+	text += ": " + Safe(p.Cause)
+	example := runewidth.Truncate(Safe(p.Example), maxExample, "...")
+	switch {
+	case example == "":
+		return text
+	case p.Count == 1:
+		return text + " (" + example + ")"
+	}
+	return text + " (such as " + example + ")"
+}
+
+func headline(r navigation.Report) string {
+	subject := strings.TrimSpace("Navigation " + Safe(r.ID))
+	outcome := counted(r.Results, "result") + " in " + seconds(r.Seconds.Total)
+	reason := Safe(r.StopReason)
+	switch {
+	case r.Status == navigation.Complete && r.Incomplete():
+		return fmt.Sprintf("%s ended incomplete: %s", subject, outcome)
+	case r.Status == navigation.Stopped && reason != "":
+		return fmt.Sprintf("%s stopped, its --%s budget spent: %s", subject, reason, outcome)
+	case r.Status == navigation.Failed && reason != "":
+		return fmt.Sprintf("%s failed after %s: %s", subject, outcome, reason)
+	}
+	return fmt.Sprintf("%s %s: %s", subject, r.Status, outcome)
+}
+
+func firings(r navigation.Report) string {
+	text := humanize.Comma(r.Actions) + " fired"
+	if r.ActionsPending > 0 {
+		text += ", " + humanize.Comma(r.ActionsPending) + " pending"
+	}
+	if r.ActionsFailed > 0 {
+		text += ", " + humanize.Comma(r.ActionsFailed) + " failed for good"
+	}
+	return text
+}
+
+func counted(n int64, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return humanize.Comma(n) + " " + noun + "s"
+}
+
+func size(bytes int64) string { return humanize.Bytes(uint64(max(bytes, 0))) }
+
+func fromSeconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
+
+// seconds shows a time to about three figures.
+func seconds(s float64) string {
+	switch d := fromSeconds(s); {
+	case d > 0 && d < time.Millisecond:
+		return "<1ms"
+	case d < time.Second:
+		return d.Round(time.Millisecond).String()
+	case d < time.Minute:
+		return d.Round(100 * time.Millisecond).String()
+	default:
+		return d.Round(time.Second).String()
+	}
+}

@@ -1,0 +1,78 @@
+package output
+
+import (
+	"io"
+
+	"github.com/nautilod/swget/internal/rdf"
+)
+
+// Terms writes the results of a navigation, one a line. It is not safe for concurrent use.
+type Terms struct {
+	out    lineBuffer
+	format string
+}
+
+// NewTerms returns a buffered writer for the format text, jsonl or csv.
+func NewTerms(w io.Writer, format string) (*Terms, error) {
+	if err := CheckFormat(format, "text", "jsonl", "csv"); err != nil {
+		return nil, err
+	}
+	t := &Terms{out: lineBuffer{w: w}, format: format}
+	if format == "csv" {
+		t.out.b = appendRecord(nil, "node", "kind", "datatype", "language")
+	}
+	return t, nil
+}
+
+// Write adds one result. It writes to the underlying writer when the buffer is full.
+func (t *Terms) Write(term rdf.Term) error {
+	b := t.out.b
+	switch t.format {
+	case "text":
+		b = append(appendTerm(b, term), '\n')
+	case "csv":
+		b = appendRecord(b, plainText(term), kindName(term.Kind), term.Datatype, term.Language)
+	default:
+		encoded, err := term.MarshalJSON()
+		if err != nil {
+			return err
+		}
+		b = append(escapeControls(append(b, encoded...), len(b)), '\n')
+	}
+	t.out.b = b
+	return t.out.flushIfFull()
+}
+
+// Flush writes what is buffered.
+func (t *Terms) Flush() error { return t.out.flush() }
+
+// Term returns a term as the text format shows it: an IRI bare, anything else as in N-Triples.
+func Term(term rdf.Term) string { return string(appendTerm(nil, term)) }
+
+func appendTerm(b []byte, term rdf.Term) []byte {
+	switch {
+	case term.IsZero():
+		return b
+	case term.Kind == rdf.KindIRI:
+		return escapeControls(append(b, term.Value...), len(b))
+	}
+	return escapeControls(term.Append(b), len(b))
+}
+
+// plainText is a term as SPARQL's CSV results have it.
+func plainText(term rdf.Term) string {
+	if term.Kind == rdf.KindBlank {
+		return "_:" + term.Value
+	}
+	return term.Value
+}
+
+func kindName(kind rdf.Kind) string {
+	switch kind {
+	case rdf.KindIRI:
+		return "iri"
+	case rdf.KindBlank:
+		return "blank"
+	}
+	return "literal"
+}
