@@ -27,7 +27,7 @@ type Question struct {
 	Prefixes    map[string]string `json:"prefixes,omitempty"`
 	Definitions map[string]string `json:"define,omitempty"`
 	BothWays    bool              `json:"both_ways,omitempty"`
-	// Domains are host names in lower case.
+	// Domains are host names in lower case, with a port if the user gave one.
 	Domains       []string `json:"domains,omitempty"`
 	MaxDerTriples int      `json:"max_der_triples,omitempty"`
 	KeepSkipped   bool     `json:"keep_skipped,omitempty"`

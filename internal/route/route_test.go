@@ -25,6 +25,17 @@ func TestDefaultIsValidOnceItHasAQuestion(t *testing.T) {
 	}
 }
 
+func TestHostsMayHavePorts(t *testing.T) {
+	for host, want := range map[string]bool{
+		"bücher.example": true, "127.0.0.1:8080": true, "::1": true, "[::1]": true, "[::1]:80": true,
+		"a.org:": false, "a.org:99999": false, "dbr:Rome": false, "me@a.org": false, "": false,
+	} {
+		if isHost(host) != want {
+			t.Errorf("isHost(%q) = %v", host, !want)
+		}
+	}
+}
+
 func TestValidateNamesTheCauseAndNoSecret(t *testing.T) {
 	for want, spoil := range map[string]func(*Route){
 		"no seed":           func(r *Route) { r.Seeds = nil },

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net"
 	"net/mail"
 	"net/netip"
 	"net/url"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -78,7 +80,7 @@ func within[T cmp.Ordered](flag string, value, least, most T, allowed string) er
 func (r Route) validateText() error {
 	for _, domain := range r.Domains {
 		if !isHost(domain) || domain != strings.ToLower(domain) {
-			return fmt.Errorf("--domains takes host names such as dbpedia.org, with no port or path, and %q is not one", domain)
+			return fmt.Errorf("--domains takes host names such as dbpedia.org, with no path, and %q is not one", domain)
 		}
 	}
 	if !httpguts.ValidHeaderFieldValue(r.Network.UserAgent) {
@@ -112,9 +114,8 @@ func (s Secrets) validate() error {
 			"with any @ : / ? # in the password percent-encoded")
 	}
 	for _, h := range s.Headers {
-		u, err := url.Parse("//" + h.Host)
 		switch {
-		case err != nil || u.Host != h.Host || !isHost(u.Hostname()) || !httpguts.ValidHeaderFieldName(h.Name):
+		case !isHost(h.Host) || !httpguts.ValidHeaderFieldName(h.Name):
 			return errors.New("--header must be written as 'HOST=Name: value', such as 'example.org=Authorization: Bearer TOKEN'")
 		case !httpguts.ValidHeaderFieldValue(h.Value):
 			return fmt.Errorf("--header %s for %s must be one line of text", h.Name, h.Host)
@@ -132,8 +133,15 @@ func serverScheme(text string) string {
 	return u.Scheme
 }
 
+// isHost accepts a name or an address, with or without a port.
 func isHost(name string) bool {
-	_, err := netip.ParseAddr(name)
+	if host, port, err := net.SplitHostPort(name); err == nil {
+		if _, err := strconv.ParseUint(port, 10, 16); err != nil {
+			return false
+		}
+		name = host
+	}
+	_, err := netip.ParseAddr(strings.Trim(name, "[]"))
 	return err == nil || hostName.MatchString(name)
 }
 

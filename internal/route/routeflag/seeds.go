@@ -1,0 +1,81 @@
+package routeflag
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/nautilod/swget/internal/nautilod"
+)
+
+// seed is a seed as the user wrote it.
+type seed struct {
+	text string
+	// file is empty for an argument, and column 0 in a seed list.
+	file         string
+	line, column int
+}
+
+func place(file string, line, column int) string {
+	if column == 0 {
+		return fmt.Sprintf("%s, line %d", file, line)
+	}
+	return fmt.Sprintf("%s, line %d, column %d", file, line, column)
+}
+
+func readSeedList(name string, stdin io.Reader) ([]seed, error) {
+	name, text, err := readInput(name, stdin)
+	if err != nil {
+		return nil, err
+	}
+	seeds := seedLines(text, name, 1)
+	if len(seeds) == 0 {
+		return nil, fmt.Errorf("%s has no seeds: write one IRI or prefixed name a line", name)
+	}
+	return seeds, nil
+}
+
+// seedLines reads one seed a line from text, which begins at the given line of file.
+func seedLines(text, file string, firstLine int) []seed {
+	var seeds []seed
+	for i, line := range strings.Split(text, "\n") {
+		line = trim(withoutComment(line))
+		// A spreadsheet quotes a cell that has a comma.
+		if line = unwrap(line, `"`, `"`); line != "" {
+			seeds = append(seeds, seed{text: line, file: file, line: firstLine + i})
+		}
+	}
+	return seeds
+}
+
+// withoutComment cuts at a # that begins a word: any other is an IRI's fragment.
+func withoutComment(line string) string {
+	wordStart := true
+	for i, r := range line {
+		if r == '#' && wordStart {
+			return line[:i]
+		}
+		wordStart = isBlank(r)
+	}
+	return line
+}
+
+// expandSeeds returns absolute IRIs, each once, in the order given.
+func expandSeeds(seeds []seed, expression string, o nautilod.Options) ([]string, error) {
+	iris := make([]string, 0, len(seeds))
+	seen := make(map[string]bool, len(seeds))
+	for _, s := range seeds {
+		iri, err := nautilod.ExpandSeed(s.text, expression, o)
+		if err != nil && s.file != "" {
+			err = fmt.Errorf("%s: %w", place(s.file, s.line, s.column), err)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if !seen[iri] {
+			seen[iri] = true
+			iris = append(iris, iri)
+		}
+	}
+	return iris, nil
+}
