@@ -1,0 +1,151 @@
+package nautilod
+
+import (
+	"slices"
+	"sync"
+)
+
+// State is a state of an automaton, from 0 to States()-1.
+type State int32
+
+// TransitionKind tells what a transition does.
+type TransitionKind uint8
+
+// Follow moves along a predicate to other nodes. Test and Act stay at the node.
+const (
+	Follow TransitionKind = iota
+	Test
+	Act
+)
+
+// Transition is a way out of a state.
+type Transition struct {
+	Kind TransitionKind
+	To   State
+	// Predicate is the IRI that a Follow moves along; "" is any.
+	Predicate string
+	Inverse   bool
+	// Index numbers the test, or is the action's place in [Automaton.Actions].
+	Index int
+	// Label is the step as an expression would write it, on one line.
+	Label string
+
+	// twin is a second predicate that matches.
+	twin string
+}
+
+// Automaton is a compiled expression. It has no empty moves, and is safe for concurrent use.
+type Automaton struct {
+	states    []state
+	tests     []test
+	actions   []Action
+	prefixes  namespaces
+	exactIRIs bool
+	// walks keeps the tables of finished calls of Step for the next ones.
+	walks sync.Pool
+}
+
+type state struct {
+	transitions []Transition
+	distance    int
+	final       bool
+	// reads is set if a transition looks at the node's description, and acts if one is an action.
+	reads, acts bool
+}
+
+// Start is the state of the seeds.
+func (a *Automaton) Start() State { return 0 }
+
+// States is the number of states.
+func (a *Automaton) States() int { return len(a.states) }
+
+// Final reports whether the expression has been matched in full at s.
+func (a *Automaton) Final(s State) bool { return a.states[s].final }
+
+// Distance is the fewest predicate steps from s to a final state.
+func (a *Automaton) Distance(s State) int { return a.states[s].distance }
+
+// Transitions lists the ways out of s. The caller must not change them.
+func (a *Automaton) Transitions(s State) []Transition { return a.states[s].transitions }
+
+// Actions lists the distinct actions in order of first appearance. The caller must not change them.
+func (a *Automaton) Actions() []Action { return a.actions }
+
+// ActionError returns a *SyntaxError that points at the action with the given index.
+func (a *Automaton) ActionError(index int, message, hint string) error {
+	return a.actions[index].call.fail(message, hint)
+}
+
+func (a *Automaton) fill(m machine, symbols []Transition) {
+	a.states = make([]state, len(m))
+	for i, from := range m {
+		s := &a.states[i]
+		s.final = from.final
+		for _, arc := range from.arcs {
+			t := symbols[arc.symbol]
+			t.To = State(arc.to)
+			s.transitions = append(s.transitions, t)
+			s.reads = s.reads || a.reads(&t)
+			s.acts = s.acts || t.Kind == Act
+		}
+		s.transitions = withoutCovered(s.transitions)
+	}
+	a.measureDistances()
+}
+
+func (a *Automaton) reads(t *Transition) bool {
+	switch t.Kind {
+	case Test:
+		return a.tests[t.Index].query.ReadsGraph()
+	case Act:
+		return a.actions[t.Index].query.ReadsGraph()
+	}
+	return true
+}
+
+// withoutCovered drops a predicate beside a wildcard that goes the same way to the same state, so
+// that Step finds each edge once without having to remember them.
+func withoutCovered(transitions []Transition) []Transition {
+	type way struct {
+		to      State
+		inverse bool
+	}
+	covered := map[way]bool{}
+	for _, t := range transitions {
+		if t.Kind == Follow && t.Predicate == "" {
+			covered[way{t.To, t.Inverse}] = true
+		}
+	}
+	return slices.DeleteFunc(transitions, func(t Transition) bool {
+		return t.Predicate != "" && covered[way{t.To, t.Inverse}]
+	})
+}
+
+// measureDistances searches backwards from the final states, one predicate step at a time.
+func (a *Automaton) measureDistances() {
+	stepping, staying := make([][]State, len(a.states)), make([][]State, len(a.states))
+	var level []State
+	for from, s := range a.states {
+		for _, t := range s.transitions {
+			if t.Kind == Follow {
+				stepping[t.To] = append(stepping[t.To], State(from))
+			} else {
+				staying[t.To] = append(staying[t.To], State(from))
+			}
+		}
+		if s.final {
+			level = append(level, State(from))
+		}
+	}
+	measured := make([]bool, len(a.states))
+	for distance := 0; len(level) > 0; distance++ {
+		var next []State
+		for ; len(level) > 0; level = level[1:] {
+			if s := level[0]; !measured[s] {
+				measured[s], a.states[s].distance = true, distance
+				level, next = append(level, staying[s]...), append(next, stepping[s]...)
+			}
+		}
+		level = next
+	}
+}
