@@ -30,10 +30,24 @@ func (t Term) Append(b []byte) []byte {
 		b = appendQuoted(b, t.Value)
 		switch k := keyOf(t); k.form {
 		case formTagged:
-			b = append(append(b, '@'), k.annotation...)
+			b = appendLanguage(b, k.annotation)
 		case formTyped:
 			b = appendIRI(append(b, "^^"...), k.annotation)
 		}
+	}
+	return b
+}
+
+// appendLanguage keeps an odd tag as far as it can. A tag has no escapes, so a character
+// that could end it, and begin another statement, becomes a hyphen.
+func appendLanguage(b []byte, tag string) []byte {
+	b = append(b, '@')
+	for i := range len(tag) {
+		c := tag[i]
+		if !isLetter(c) && !isDigit(c) && c != '_' {
+			c = '-'
+		}
+		b = append(b, c)
 	}
 	return b
 }

@@ -18,10 +18,10 @@ func IsAbsolute(iri string) bool { return schemeLength(iri) > 0 }
 func schemeLength(iri string) int {
 	for i := range len(iri) {
 		switch c := iri[i]; {
-		case 'a' <= c|0x20 && c|0x20 <= 'z':
+		case isLetter(c):
 		case i > 0 && c == ':':
 			return i + 1
-		case i > 0 && ('0' <= c && c <= '9' || c == '+' || c == '-' || c == '.'):
+		case i > 0 && (isDigit(c) || c == '+' || c == '-' || c == '.'):
 		default:
 			return 0
 		}

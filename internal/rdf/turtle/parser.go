@@ -1,0 +1,439 @@
+package turtle
+
+import (
+	"io"
+	"strings"
+
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/source"
+)
+
+// parser is the grammar, by recursive descent. Each method begins at its first token and
+// leaves the one after its last as the current token.
+type parser[N comparable] struct {
+	reader
+	sink  sink[N]
+	graph N
+	depth int
+	// held are the triples of the first statement, until it ends well: the "(404)" or the
+	// "<html><body><p>," of an error page would be triples too.
+	held [][4]N
+}
+
+// verb is a predicate, which N3's "is … of" turns round.
+type verb[N comparable] struct {
+	predicate N
+	inverse   bool
+}
+
+func parse[N comparable](r io.Reader, s Syntax, o rdf.ParseOptions, to sink[N]) error {
+	p := &parser[N]{sink: to}
+	p.open(r, s, o)
+	defer p.Close()
+	statement := p.statement
+	if o.Strict && s.lineBased() {
+		statement = p.line
+	}
+	for p.advance(); p.tok.kind != endToken; {
+		err := statement()
+		if len(p.held) > 0 && (err == nil || p.recognised || p.plausible) {
+			p.release()
+		}
+		p.held = nil
+		if err != nil {
+			p.recover(err, outside)
+		}
+	}
+	if p.inGraph {
+		p.tolerate("the last graph has no closing }")
+	}
+	return p.verdict()
+}
+
+// line reads a statement of strict N-Triples or N-Quads.
+func (p *parser[N]) line() error {
+	if p.recognised && !p.tok.newLine {
+		return p.expected("a new line")
+	}
+	var terms [4]N
+	for i, name := range [...]string{"a subject", "a predicate", "an object", `a graph name or "."`} {
+		t := &p.tok
+		if i > 0 && t.newLine {
+			return p.fail("the statement on the line before is not finished")
+		}
+		if i == 3 && (t.kind == '.' || p.syntax == NTriples) {
+			break
+		}
+		if t.kind != iriToken && (t.kind != blankToken || i == 1) && (t.kind != literalToken || i != 2) {
+			return p.expected(name)
+		}
+		if !t.longhand {
+			return p.fail(p.syntax.String() + ` has only absolute IRIs in <…> and strings in "…", not ` + p.excerpt())
+		}
+		terms[i] = p.term()
+	}
+	if p.tok.kind != '.' || p.tok.newLine {
+		return p.expected(`"."`)
+	}
+	p.graph = terms[3]
+	p.add(terms[0], verb[N]{predicate: terms[1]}, terms[2])
+	p.advance()
+	return nil
+}
+
+func (p *parser[N]) statement() error {
+	var none N
+	p.depth = 0
+	switch {
+	case p.atDirective():
+		return p.directive()
+	case p.tok.kind == '}' && p.inGraph:
+		p.graph, p.inGraph = none, false
+		p.advance()
+		return nil
+	case p.tok.kind == '{' && p.syntax == TriG:
+		p.openGraph(none)
+		return nil
+	}
+	keyword := p.isKeyword("graph")
+	if keyword {
+		p.advance()
+	}
+	subject, shape, err := p.subject()
+	switch {
+	case err != nil:
+		return err
+	case shape == single && p.tok.kind == '{':
+		p.openGraph(subject)
+		return nil
+	case keyword:
+		return p.expected(`one graph name and "{" after GRAPH`)
+	case shape != described || !p.atStatementEnd():
+		if err := p.properties(subject, '.'); err != nil {
+			return err
+		}
+	}
+	if p.tok.kind == '.' {
+		p.advance()
+	}
+	return nil
+}
+
+func (p *parser[N]) openGraph(name N) {
+	switch {
+	case p.inGraph:
+		p.tolerate("the graph before this one has no closing }")
+	case p.syntax != TriG:
+		p.foreign("named graphs in { } are TriG")
+	}
+	p.graph, p.inGraph = name, true
+	p.advance()
+}
+
+func (p *parser[N]) directive() error {
+	word := p.tok.term.Value
+	dotted, isPrefix := word[0] == '@', len(word) >= len("prefix")
+	if dotted && word != strings.ToLower(word) {
+		p.tolerate("a directive with @ is written in lower case")
+	}
+	if p.inGraph {
+		p.tolerate("a directive cannot stand within a graph")
+	}
+	prefix, named := "", true
+	if isPrefix {
+		prefix, named = p.scanPrefix()
+	}
+	if p.advance(); !named {
+		return p.expected("a prefix and its colon")
+	}
+	if p.tok.kind != iriToken || p.At(p.tok.start) != '<' {
+		return p.expected("an IRI in <…>")
+	}
+	if iri := strings.Clone(p.tok.term.Value); isPrefix {
+		p.prefixes[prefix] = iri
+	} else {
+		p.base = iri
+	}
+	p.recognised = true
+	if p.advance(); p.tok.kind == '.' {
+		if !dotted {
+			p.tolerate(`PREFIX and BASE take no "."`)
+		}
+		p.advance()
+	} else if dotted {
+		p.tolerate(`expected "." after the directive, found ` + p.excerpt())
+	}
+	return nil
+}
+
+// shape is how a subject was written, which decides what may follow it.
+type shape uint8
+
+const (
+	single    shape = iota // it could name a graph
+	described              // [ … ] with properties, which needs no more
+	listed
+)
+
+func (p *parser[N]) subject() (node N, s shape, err error) {
+	switch p.tok.kind {
+	case iriToken, blankToken, voidToken:
+		return p.term(), single, nil
+	case '[':
+		node = p.newBlank()
+		if p.advance(); p.tok.kind != ']' {
+			s = described
+		}
+		return node, s, p.description(node)
+	case '(':
+		node = p.listHead()
+		return node, listed, p.list(node)
+	case '{':
+		if p.skipFormula() {
+			return node, listed, nil
+		}
+	}
+	return node, s, p.expected("a subject")
+}
+
+// properties reads predicates and objects, and stops at closer: ']', or '.' for whatever
+// ends the statement. It is where a lenient parse takes up a subject again after a fault.
+func (p *parser[N]) properties(subject N, closer kind) error {
+	for first := true; ; first = false {
+		v, err := p.verb()
+		trusted := err == nil || !first || closer == ']'
+		next := nextProperty
+		if err == nil {
+			next, err = p.objects(subject, v, closer, first)
+		}
+		if err != nil {
+			if !trusted {
+				return err
+			}
+			if !p.recover(err, closer) {
+				return errAbandoned
+			}
+			next = nextProperty
+		}
+		if next == nextStatement {
+			return nil
+		}
+		for p.tok.kind == ';' {
+			p.advance()
+		}
+		if p.atCloser(closer) {
+			return nil
+		}
+	}
+}
+
+func (p *parser[N]) verb() (v verb[N], err error) {
+	if !p.strict && p.tok.kind == wordToken && (p.isWord("is") || p.isWord("has")) {
+		p.foreign(`"is … of" and "has" are N3`)
+		v.inverse = p.isWord("is")
+		p.advance()
+	}
+	switch {
+	case p.tok.kind == iriToken || p.tok.kind == voidToken:
+		if !p.recognised {
+			p.plausible = strings.Contains(p.tok.term.Value, "://") && p.tok.longhand
+		}
+		v.predicate = p.term()
+	case p.isWord("a"):
+		v.predicate = p.shorthand(rdfType)
+	case p.isWord("="):
+		p.foreign(`"=" for owl:sameAs is N3`)
+		v.predicate = p.shorthand(owlSameAs)
+	case p.isWord("=>"):
+		p.foreign(`"=>" for log:implies is N3`)
+		v.predicate = p.shorthand(logImplies)
+	default:
+		return v, p.expected("a predicate")
+	}
+	if v.inverse {
+		if !p.isWord("of") {
+			return v, p.expected(`"of"`)
+		}
+		p.advance()
+	}
+	return v, nil
+}
+
+// objects reads a list of objects. A triple is added only when what follows shows that its
+// object was read whole: the 2020 of a bare 2020-01-01 must not become a value.
+func (p *parser[N]) objects(subject N, v verb[N], closer kind, first bool) (sequel, error) {
+	for ; ; first = false {
+		var object N
+		newLine := p.tok.newLine
+		if v.inverse && p.tok.kind == literalToken {
+			return 0, p.fail("a literal cannot be a subject")
+		}
+		if p.atTerm() {
+			object = p.term()
+		} else if err := p.compound(subject, v, "an object"); err != nil {
+			return 0, err
+		}
+		switch {
+		case p.tok.kind == ',':
+			p.add(subject, v, object)
+			if p.advance(); p.tok.kind == ';' || p.atCloser(closer) {
+				p.tolerate("expected an object after the comma, found " + p.excerpt())
+				return nextProperty, nil
+			}
+		case p.tok.kind == ';' || p.atCloser(closer):
+			p.add(subject, v, object)
+			return nextProperty, nil
+		case first && closer == '.' && !newLine && p.atGraphLabel():
+			p.quad(subject, v, object)
+			return nextStatement, nil
+		default:
+			var none N
+			next, err := p.mend(closer, newLine && object != none)
+			if err == nil {
+				p.add(subject, v, object)
+			}
+			return next, err
+		}
+	}
+}
+
+// quad finishes a statement that has a fourth term.
+func (p *parser[N]) quad(subject N, v verb[N], object N) {
+	if p.syntax != NQuads {
+		p.foreign("a fourth term is N-Quads")
+	}
+	outer := p.graph
+	p.graph = p.term()
+	p.add(subject, v, object)
+	p.graph = outer
+}
+
+// compound reads an object in brackets, and adds its triple before those within it.
+func (p *parser[N]) compound(subject N, v verb[N], what string) error {
+	switch p.tok.kind {
+	case '[':
+		node := p.newBlank()
+		p.add(subject, v, node)
+		p.advance()
+		return p.description(node)
+	case '(':
+		head := p.listHead()
+		p.add(subject, v, head)
+		return p.list(head)
+	case '{':
+		if p.skipFormula() {
+			return nil
+		}
+	}
+	return p.expected(what)
+}
+
+// description reads what follows "[".
+func (p *parser[N]) description(node N) error {
+	if p.tok.kind != ']' {
+		p.descend()
+		err := p.properties(node, ']')
+		if p.depth--; err != nil {
+			return err
+		}
+	}
+	p.advance()
+	return nil
+}
+
+// listHead reads "(" and returns the node that stands for the list.
+func (p *parser[N]) listHead() N {
+	p.advance()
+	return p.cell()
+}
+
+// cell returns the node for the rest of a list.
+func (p *parser[N]) cell() N {
+	if p.tok.kind == ')' {
+		return p.sink.keep(rdf.IRI(rdfNil))
+	}
+	return p.newBlank()
+}
+
+func (p *parser[N]) list(cell N) error {
+	if p.tok.kind != ')' {
+		p.descend()
+		defer func() { p.depth-- }()
+		first := verb[N]{predicate: p.sink.keep(rdf.IRI(rdfFirst))}
+		rest := verb[N]{predicate: p.sink.keep(rdf.IRI(rdfRest))}
+		for p.tok.kind != ')' {
+			if p.atTerm() {
+				p.add(cell, first, p.term())
+			} else if err := p.compound(cell, first, `an item or ")"`); err != nil {
+				return err
+			}
+			next := p.cell()
+			p.add(cell, rest, next)
+			cell = next
+		}
+	}
+	p.advance()
+	return nil
+}
+
+func (p *parser[N]) descend() {
+	if p.depth++; p.depth > MaxDepth {
+		p.stop(&rdf.LimitError{Limit: "the nesting of [ ] and ( )", Max: MaxDepth})
+	}
+}
+
+// term keeps the current token's term, and goes on.
+func (p *parser[N]) term() N {
+	if p.tok.kind == literalToken && p.warn != nil && rdf.IllTyped(p.tok.term) {
+		p.warning(p.fail(rdf.Excerpt(p.tok.term.Value) + " is not a valid xsd:" + p.tok.term.Datatype[len(rdf.NamespaceXSD):]))
+	}
+	node := p.sink.keep(p.tok.term)
+	p.advance()
+	return node
+}
+
+// shorthand is term for a keyword that stands for iri.
+func (p *parser[N]) shorthand(iri string) N {
+	p.advance()
+	return p.sink.keep(rdf.IRI(iri))
+}
+
+func (p *parser[N]) newBlank() N {
+	p.Expand(source.BlankCost)
+	return p.sink.newBlank()
+}
+
+func (p *parser[N]) add(subject N, v verb[N], object N) {
+	var none N
+	if subject == none || v.predicate == none || object == none || p.Err != nil {
+		return
+	}
+	if v.inverse {
+		subject, object = object, subject
+	}
+	if !p.recognised {
+		p.held = append(p.held, [4]N{subject, v.predicate, object, p.graph})
+		p.recognised = len(p.held) > maxUnrecognised
+		return
+	}
+	if p.held != nil {
+		p.release()
+	}
+	if err := p.sink.add(subject, v.predicate, object, p.graph); err != nil {
+		p.stop(err)
+	}
+}
+
+// release hands over the triples that were held back, now that the input has proved to be Turtle.
+func (p *parser[N]) release() {
+	p.recognised = true
+	for _, q := range p.held {
+		if p.Err != nil {
+			break
+		}
+		if err := p.sink.add(q[0], q[1], q[2], q[3]); err != nil {
+			p.stop(err)
+		}
+	}
+	p.held = nil
+}
