@@ -1,0 +1,269 @@
+// Package decode turns the bytes of a document into a graph. It undoes compression and charsets, detects the
+// syntax whatever the label says, and runs the parser within a limit on size.
+package decode
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/transform"
+
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/turtle"
+)
+
+// MaxWarnings is the most warnings that are kept for one document.
+const MaxWarnings = 20
+
+// The ways in which reading fails, beside *rdf.SyntaxError, *rdf.LimitError and the reader's own errors.
+var (
+	ErrNotRDF      = errors.New("not RDF")
+	ErrIncomplete  = errors.New("the document ends too early")
+	ErrCompression = errors.New("the compressed data is damaged")
+	ErrPanic       = errors.New("the parser crashed, which is a bug in swget")
+)
+
+// Source is what is known of some bytes before they are read. Only MaxSize is required.
+type Source struct {
+	// Name is a path, whose extension hints at the syntax.
+	Name string
+	// Local is set for a file, whose extension counts as much as a media type.
+	Local bool
+	// Type and Encodings are the Content-Type and Content-Encoding headers.
+	Type      string
+	Encodings []string
+	// Length is the announced size, if positive.
+	Length int64
+	// Unframed is set when only the closing of a connection marks the end, so that a cut looks the same.
+	Unframed bool
+	// MaxSize limits the bytes, before and after decompression.
+	MaxSize int64
+}
+
+// Options say how to parse.
+type Options struct {
+	// Base resolves relative IRIs and scopes blank nodes.
+	Base   string
+	Strict bool
+	// Context is the URL of a context that makes plain JSON into JSON-LD.
+	Context string
+}
+
+// Link points from a document to another.
+type Link struct{ Rel, Type, URL string }
+
+// Content is what a document holds.
+type Content struct {
+	Graph    *rdf.Graph
+	Syntax   Syntax
+	Warnings []string
+	// Links are those of an HTML page. They are set beside ErrNotRDF too.
+	Links []Link
+}
+
+// Read reads one document. It stops early when the document is plainly not RDF.
+// It reads r to the end before it loads any JSON-LD context.
+func Read(ctx context.Context, r io.Reader, source Source, o Options) (content Content, err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			content, err = Content{}, fmt.Errorf("%w: %v", ErrPanic, p)
+		}
+	}()
+	d := &decoder{source: source, options: o}
+	if d.text, err = open(r, source, o.Strict, d.warn); err != nil {
+		return Content{}, err
+	}
+	defer d.text.Close()
+	err = d.read(ctx)
+	return d.content, err
+}
+
+type decoder struct {
+	source  Source
+	options Options
+	text    *Stream
+	content Content
+	// first is the first warning, and warnings counts them all.
+	first    rdf.Warning
+	warnings int
+}
+
+func (d *decoder) warn(w rdf.Warning) {
+	if d.warnings++; d.warnings == 1 {
+		d.first = w
+	}
+	if d.warnings > MaxWarnings {
+		return
+	}
+	if w.Line > 0 {
+		w.Message = fmt.Sprintf("line %d: %s", w.Line, w.Message)
+	}
+	d.content.Warnings = append(d.content.Warnings, Printable(w.Message))
+}
+
+func (d *decoder) read(ctx context.Context) error {
+	head, whole, err := d.text.peek(headSize)
+	if err != nil {
+		return err
+	}
+	syntax, sure, err := d.choose(head, whole)
+	if err != nil {
+		return err
+	}
+	if d.source.Length > d.source.MaxSize {
+		return TooLarge(d.source.MaxSize)
+	}
+	d.content.Syntax = syntax
+	var r io.Reader = d.text
+	if syntax.isTurtleFamily() && !d.options.Strict && usesCRLF(head) {
+		r = transform.NewReader(r, unixLines{})
+	}
+	var end *lastByte
+	if d.source.Unframed && d.text.top.below == nil {
+		end = &lastByte{r: r}
+		r = end
+	}
+
+	b := rdf.NewBuilder(d.options.Base)
+	err = d.parse(ctx, b, r)
+	if end != nil && end.ended && (err != nil || d.warnings > 0) && !end.closes(syntax) {
+		return fmt.Errorf("%w: the connection closed inside a statement", ErrIncomplete)
+	}
+	if err == nil && b.Len() == 0 && d.warnings > 0 && syntax != HTML {
+		err = &rdf.SyntaxError{Line: d.first.Line, Column: d.first.Column, Message: d.first.Message}
+	}
+	if _, bad := errors.AsType[*rdf.SyntaxError](err); bad && !sure {
+		return fmt.Errorf("%w, though labelled %s: %w", ErrNotRDF, syntax, err)
+	}
+	if err != nil {
+		return err
+	}
+	d.content.Graph = b.Graph()
+	if syntax == HTML && !saysAnything(d.content.Graph) {
+		if d.warnings > 0 {
+			return fmt.Errorf("%w: an HTML page with no readable data (%s)", ErrNotRDF, d.content.Warnings[0])
+		}
+		return fmt.Errorf("%w: an HTML page with no JSON-LD, RDFa or microdata", ErrNotRDF)
+	}
+	if d.warnings > MaxWarnings {
+		d.content.Warnings[MaxWarnings-1] += fmt.Sprintf(" (and %d more warnings)", d.warnings-MaxWarnings)
+	}
+	return nil
+}
+
+// choose decides on the syntax, as detect does, or explains why there is none.
+func (d *decoder) choose(head []byte, whole bool) (syntax Syntax, sure bool, err error) {
+	declared := SyntaxOfType(d.source.Type)
+	claimed := declared
+	if claimed == "" {
+		claimed = syntaxOfName(d.source.Name)
+	}
+	if d.source.Local {
+		declared = claimed
+	}
+	if d.options.Context != "" && claimed == "" && strings.HasSuffix(mediaType(d.source.Type), "json") {
+		claimed = JSONLD
+	}
+	syntax, sure = detect(head, whole, claimed)
+	if d.options.Strict && declared != "" && declared != HTML {
+		// What passes as Turtle may still be bad N-Triples.
+		if !sure || syntax.isTurtleFamily() && declared.isTurtleFamily() || syntax == "" && d.source.Local {
+			return declared, true, nil
+		}
+	}
+	if sure && syntax != "" {
+		return syntax, true, nil
+	}
+	looks := mediaType(http.DetectContentType(head))
+	if syntax != "" && strings.HasPrefix(looks, "text/") && (declared != "" || len(head) > 0) {
+		return syntax, false, nil
+	}
+	// Compressed filler under an RDF label is a bomb, and the limit is the better explanation.
+	if d.text.top.below != nil && declared != "" && !whole && bytes.Count(head, head[:1]) == len(head) {
+		if _, err := io.Copy(io.Discard, d.text); err != nil {
+			return "", false, err
+		}
+	}
+	switch label := mediaType(d.source.Type); {
+	case len(head) == 0:
+		return "", false, fmt.Errorf("%w: it is empty", ErrNotRDF)
+	case label != "" && SyntaxOfType(label) == "":
+		return "", false, fmt.Errorf("%w: it is %.100s", ErrNotRDF, label)
+	}
+	return "", false, fmt.Errorf("%w: it looks like %s", ErrNotRDF, looks)
+}
+
+func (d *decoder) parse(ctx context.Context, b *rdf.Builder, r io.Reader) error {
+	o := rdf.ParseOptions{Base: d.options.Base, Strict: d.options.Strict, Warn: d.warn}
+	// Unless strict, each syntax is read as its superset with graphs, which may first show after the head.
+	switch syntax := d.content.Syntax; {
+	case syntax == Turtle && o.Strict:
+		return turtle.ParseInto(b, r, turtle.Turtle, o)
+	case syntax == NTriples && o.Strict:
+		return turtle.ParseInto(b, r, turtle.NTriples, o)
+	case syntax.isLineBased():
+		return turtle.ParseInto(b, r, turtle.NQuads, o)
+	case syntax.isTurtleFamily():
+		return turtle.ParseInto(b, r, turtle.TriG, o)
+	}
+	return errors.Join(ctx.Err(), fmt.Errorf("%s cannot be read yet", d.content.Syntax))
+}
+
+// saysAnything reports whether a page's graph has more than RDFa makes of ordinary links and roles.
+func saysAnything(g *rdf.Graph) bool {
+	for t := range g.Triples() {
+		p := t.Predicate.Value
+		if p != "http://www.w3.org/2007/05/powder-s#describedby" && !strings.HasPrefix(p, "http://www.w3.org/1999/xhtml/vocab#") {
+			return true
+		}
+	}
+	return false
+}
+
+// lastByte remembers how a text ends.
+type lastByte struct {
+	r     io.Reader
+	last  byte
+	ended bool
+}
+
+func (l *lastByte) Read(p []byte) (int, error) {
+	n, err := l.r.Read(p)
+	if text := bytes.TrimRight(p[:n], space); len(text) > 0 {
+		l.last = text[len(text)-1]
+	}
+	l.ended = err == io.EOF
+	return n, err
+}
+
+// closes reports whether a whole document of the syntax could end as the text does.
+func (l *lastByte) closes(syntax Syntax) bool {
+	switch syntax {
+	case RDFXML, HTML:
+		return l.last == '>'
+	case JSONLD:
+		return l.last == '}' || l.last == ']'
+	}
+	return l.last == '.' || l.last == '}'
+}
+
+// Printable makes a message that quotes untrusted text fit for a terminal or a database:
+// one line of valid UTF-8, of bounded length and without control characters.
+func Printable(message string) string {
+	const maxLength = 1000
+	if len(message) > maxLength {
+		message = message[:maxLength] + "…"
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, message)
+}
