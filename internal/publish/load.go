@@ -1,0 +1,196 @@
+package publish
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/turtle"
+)
+
+const sniffLength = 64 << 10
+
+// Load reads N-Quads or TriG files, gzipped or not. Graphs whose names lead to one URL become one document.
+// A syntax error is returned with its file and line.
+func Load(paths ...string) (*Web, error) {
+	l := loader{builders: map[string]*rdf.Builder{}}
+	for _, path := range paths {
+		if err := l.readFile(path); err != nil {
+			if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+				err = pathErr.Err
+			}
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	web := &Web{
+		documents: make(map[string]*rdf.Graph, len(l.addresses)),
+		respelled: make(map[string]*rdf.Graph, len(l.addresses)),
+		hosts:     map[string]bool{},
+		warnings:  l.warnings,
+	}
+	for _, at := range l.addresses {
+		g := l.builders[at.exact()].Graph()
+		delete(l.builders, at.exact())
+		web.documents[at.exact()] = g
+		if web.respelled[at.loose()] == nil {
+			web.respelled[at.loose()] = g
+		}
+		web.hosts[at.host] = true
+	}
+	return web, nil
+}
+
+type loader struct {
+	builders map[string]*rdf.Builder
+	// addresses are in the order of the files, which decides between two spellings of a URL.
+	addresses []address
+	files     int
+	warnings  []string
+}
+
+func (l *loader) readFile(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	text, err := decode(file)
+	if err != nil {
+		return err
+	}
+	base, err := filepath.Abs(path)
+	if err != nil {
+		return err
+	}
+	base = (&url.URL{Scheme: "file", Path: filepath.ToSlash(base)}).String()
+
+	// A blank node's label means one node only within its file.
+	l.files++
+	scope := fmt.Sprintf("f%d_", l.files)
+	var (
+		graph    rdf.Term
+		builder  *rdf.Builder
+		unplaced int
+	)
+	err = parse(text, syntaxOf(path, text), base, func(q rdf.Quad) error {
+		if q.Graph != graph {
+			graph, builder = q.Graph, l.builder(q.Graph)
+		}
+		if builder == nil {
+			unplaced++
+			return nil
+		}
+		builder.Add(rdf.Triple{Subject: scoped(q.Subject, scope), Predicate: q.Predicate, Object: scoped(q.Object, scope)})
+		return nil
+	})
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("the file is cut short: %w", err)
+	}
+	if unplaced > 0 {
+		l.warnings = append(l.warnings,
+			fmt.Sprintf("%s: statements left out because no http(s) URL names their graph: %d", path, unplaced))
+	}
+	return err
+}
+
+// parse stops at the first fault, other than an odd term.
+func parse(text io.Reader, syntax turtle.Syntax, base string, emit func(rdf.Quad) error) error {
+	var broken error
+	options := rdf.ParseOptions{Base: base, Warn: func(w rdf.Warning) {
+		if broken == nil && !aboutOddTerm(w) {
+			broken = (*rdf.SyntaxError)(&w)
+		}
+	}}
+	err := turtle.Parse(text, syntax, options, func(q rdf.Quad) error {
+		if broken != nil {
+			return broken
+		}
+		return emit(q)
+	})
+	return cmp.Or(broken, err)
+}
+
+// aboutOddTerm tells the warnings for a term that is kept as it is. The real Web has such terms, so a saved
+// one has too. Any other fault could cost a statement, and a replay would then quietly give another answer.
+func aboutOddTerm(w rdf.Warning) bool {
+	return strings.HasPrefix(w.Message, "the IRI ") || strings.HasPrefix(w.Message, "the language tag ") ||
+		strings.Contains(w.Message, " is not a valid xsd:")
+}
+
+// builder returns that of the document which a graph's name leads to, or nil if it leads to none.
+func (l *loader) builder(name rdf.Term) *rdf.Builder {
+	at, ok := parseAddress(name.Value)
+	if !ok || name.Kind != rdf.KindIRI {
+		return nil
+	}
+	b := l.builders[at.exact()]
+	if b == nil {
+		b = rdf.NewBuilder(rdf.DocumentURL(name.Value))
+		l.builders[at.exact()] = b
+		l.addresses = append(l.addresses, at)
+	}
+	return b
+}
+
+func scoped(t rdf.Term, scope string) rdf.Term {
+	if t.Kind == rdf.KindBlank {
+		t.Value = scope + t.Value
+	}
+	return t
+}
+
+// decode undoes gzip and UTF-16. It goes by the first bytes, since downloads and editors keep a file's name.
+func decode(file io.Reader) (*bufio.Reader, error) {
+	r := bufio.NewReaderSize(file, sniffLength)
+	if startsWith(r, "\x1f\x8b") {
+		unzipped, err := gzip.NewReader(r)
+		if err != nil {
+			return nil, fmt.Errorf("the gzip header is broken: %w", err)
+		}
+		r = bufio.NewReaderSize(unzipped, sniffLength)
+	}
+	if startsWith(r, "\xff\xfe") || startsWith(r, "\xfe\xff") || startsWith(r, "\xef\xbb\xbf") {
+		r = bufio.NewReaderSize(transform.NewReader(r, unicode.BOMOverride(transform.Nop)), sniffLength)
+	}
+	return r, nil
+}
+
+// startsWith can ignore an error: files and gzip streams repeat it at the next read.
+func startsWith(r *bufio.Reader, prefix string) bool {
+	head, _ := r.Peek(len(prefix))
+	return string(head) == prefix
+}
+
+// syntaxOf goes by the file's name, else by its first statement. TriG also reads Turtle, and N-Quads
+// N-Triples.
+func syntaxOf(path string, text *bufio.Reader) turtle.Syntax {
+	switch filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) {
+	case ".nq", ".nquads", ".nt":
+		return turtle.NQuads
+	case ".trig", ".ttl":
+		return turtle.TriG
+	}
+	head, _ := text.Peek(sniffLength)
+	syntax := turtle.TriG
+	// The head may end in mid-statement, so only what comes before an error counts.
+	_ = parse(bytes.NewReader(head), turtle.NQuads, "", func(q rdf.Quad) error {
+		if !q.Graph.IsZero() {
+			syntax = turtle.NQuads
+		}
+		return nil
+	})
+	return syntax
+}
