@@ -3,5 +3,5 @@ seeds: [dbp:Rome]
 expression: ^<dbpo:hometown>[Musician]/<dbpo:birthPlace>[Small]/(<owl:sameAs>)*
 define:
   Musician: ASK { ?ctx a dbpo:Person, dbpo:MusicalArtist }
-  Small: ASK { ?ctx dbpo:populationTotal ?people FILTER(?people < 15000) }
+  Small: ASK { ?ctx geo:population ?people FILTER(?people < 15000) }
 replay: web.trig
