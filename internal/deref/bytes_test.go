@@ -33,7 +33,14 @@ func samples() []sample {
 		{"N-Triples", "N-Triples", "application/n-triples", statement + "\n"},
 		{"N-Quads", "N-Quads", "application/n-quads", "<http://e/s> <http://e/p> \"café\" <http://e/g> .\n"},
 		{"TriG", "TriG", "application/trig", "@prefix : <http://e/> .\n:g {\n:s :p \"café\" }\n"},
+		{"RDF/XML", "RDF/XML", "application/rdf+xml", "<?xml version='1.0'?>\n<!-- <html> -->\n" + rdfXML("café")},
+		{"JSON-LD", "JSON-LD", "application/ld+json", " [{\"@id\": \"http://e/s\",\n\"http://e/p\": \"café\"}]\n"},
 	}
+}
+
+func rdfXML(value string) string {
+	return `<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:e="http://e/">
+		<rdf:Description rdf:about="http://e/s"><e:p>` + value + `</e:p></rdf:Description></rdf:RDF>`
 }
 
 func TestEverySyntaxIsRead(t *testing.T) {
@@ -146,6 +153,30 @@ func TestUndeclaredWindows1252IsReadWithAWarningUnlessStrict(t *testing.T) {
 		t.Errorf("warnings %q", doc.Warnings)
 	}
 	wantProblem(t, fetchOne(t, h, strict), Failed, "bad syntax", "line 2001, column 28")
+}
+
+func TestXMLDeclarationNamesTheCharset(t *testing.T) {
+	body := encode(t, charmap.Macintosh, `<?xml version="1.0" encoding="macintosh"?>`+rdfXML("café"))
+	wantTriples(t, fetchOne(t, page("application/rdf+xml", body), strict), statement)
+}
+
+func TestEntitiesAreExpandedWithinALimitAndNeverLoaded(t *testing.T) {
+	nested := `<!DOCTYPE rdf:RDF [<!-- it's <b> --><!ENTITY a "caf"><!ENTITY b "&a;&#233;">]>` + rdfXML("&b;")
+	wantTriples(t, fetchOne(t, page("text/xml", nested)), statement)
+
+	laughs := `<!DOCTYPE rdf:RDF [<!ENTITY e0 "ha">`
+	for i := range 12 {
+		laughs += fmt.Sprintf(`<!ENTITY e%d "%s">`, i+1, strings.Repeat(fmt.Sprintf("&e%d;", i), 10))
+	}
+	wantProblem(t, fetchOne(t, page("text/xml", laughs+"]>"+rdfXML("&e12;"))), Failed, "limit", "entit")
+
+	other := serve(t, pages{"*": page("", "leaked")})
+	external := `<!DOCTYPE rdf:RDF SYSTEM "` + other.URL + `/dtd" [<!ENTITY x SYSTEM "` + other.URL + `/x">]>` + rdfXML("&x;")
+	doc := fetchOne(t, page("application/rdf+xml", external), allowPrivate)
+	if doc.Outcome == OK && len(doc.Warnings) == 0 {
+		t.Errorf("an external entity passed unremarked: %q", lines(doc.Graph))
+	}
+	other.wantAsked(t, "", 0)
 }
 
 func TestCRLFInALiteralIsKeptOnlyWhenItDiffersFromTheFiles(t *testing.T) {

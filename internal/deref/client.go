@@ -4,10 +4,10 @@ package deref
 
 import (
 	"cmp"
-	"sync/atomic"
 	"time"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/jsonld"
 	"github.com/nautilod/swget/internal/route"
 )
 
@@ -45,8 +45,8 @@ type Client struct {
 	origins *origins
 	// backOff is the mean wait before the first retry.
 	backOff time.Duration
-	// refusal is Traffic's latest error.
-	refusal atomic.Pointer[error]
+	// contexts are the JSON-LD contexts of this navigation.
+	contexts *jsonld.Contexts
 }
 
 // New returns a client, or an error if the proxy, the user agent or a header is malformed.
@@ -66,6 +66,7 @@ func New(o Options) (*Client, error) {
 		return nil, err
 	}
 	c := &Client{options: o, network: n, origins: newOrigins(o.PerHost), backOff: 500 * time.Millisecond}
+	c.contexts = jsonld.NewContexts(c.loadContext)
 	return c, nil
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/nautilod/swget/internal/deref/decode"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/jsonld"
 )
 
 // The causes that more than one place gives or tests.
@@ -112,7 +113,13 @@ func contentFailure(err error) *Failure {
 	f := &Failure{Cause: "unreadable", Err: err}
 	limit, _ := errors.AsType[*rdf.LimitError](err)
 	_, badSyntax := errors.AsType[*rdf.SyntaxError](err)
-	switch {
+	_, noContext := errors.AsType[*jsonld.ContextError](err)
+	switch known := failureOf(err); {
+	case noContext:
+		// Its own failure, which has had its retries, is not that of the document.
+		f.Cause = "JSON-LD context"
+	case known != nil:
+		return known
 	case limit != nil && limit.Limit == decode.SizeLimit:
 		f.Cause = "too large"
 	case limit != nil:

@@ -43,12 +43,10 @@ func (c *Client) fetch(ctx context.Context, url string, v Validators, merge bool
 	}
 	var doc Document
 	var linked string
-	if err = c.permit(ctx, r); err == nil {
-		err = c.retry(ctx, r, func(res *response) (err error) {
-			doc, linked, err = c.read(ctx, res)
-			return err
-		})
-	}
+	err = c.get(ctx, r, func(res *response) (err error) {
+		doc, linked, err = c.read(ctx, res)
+		return err
+	})
 	if err != nil {
 		// A saved Web may have the entity under either URL.
 		if shortCut.Location != "" && failureOf(err) != nil {
@@ -96,11 +94,9 @@ func (c *Client) read(ctx context.Context, res *response) (doc Document, linked 
 	}
 
 	links := headerLinks(res.Header, url)
-	refusal := c.refusal.Load()
 	content, err := decode.Read(ctx, res, res.source(c.options.MaxDocSize), c.decoding(url, links))
-	// A parser reads around a context that it cannot load, but a spent budget must not shorten a description.
-	if latest := c.refusal.Load(); latest != refusal && content.Syntax.LoadsContexts() {
-		res.err = *latest
+	if stop, ok := errors.AsType[interruption](err); ok {
+		res.err = stop.error
 		return doc, "", res.err
 	}
 	notRDF := errors.Is(err, decode.ErrNotRDF)
@@ -117,7 +113,7 @@ func (c *Client) read(ctx context.Context, res *response) (doc Document, linked 
 }
 
 func (c *Client) decoding(url string, links []decode.Link) decode.Options {
-	o := decode.Options{Base: url, Strict: c.options.Strict}
+	o := decode.Options{Base: url, Strict: c.options.Strict, Contexts: c.contexts}
 	for _, link := range links {
 		if link.Rel == "http://www.w3.org/ns/json-ld#context" {
 			o.Context = link.URL

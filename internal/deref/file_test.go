@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/shareddata"
 )
 
 func writeFile(t *testing.T, name, content string) string {
@@ -36,6 +37,21 @@ func TestReadFileDecodesLikeFetch(t *testing.T) {
 	wantProblem(t, readFile(t, writeFile(t, "notes.txt", "Dear all,"), ""), Failed, "not RDF", "text/plain")
 	if _, err := ReadFile(t.Context(), path+"x", "", serve(t, nil).client(t)); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("a missing file: %v", err)
+	}
+}
+
+func TestRealDocumentsAreReadWithNoLabel(t *testing.T) {
+	for name, want := range map[string]int{
+		"wikidata-Q1.ttl": 9533, "wikidata-Q8413.ttl": 13697, "loc-sh85118553.rdf": 169,
+		"fast-530369.rdf": 34, "geonames.rdf": 50, "agrovoc.rdf": 122,
+	} {
+		body, err := os.ReadFile(shareddata.Path(t, "data/documents/"+name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if doc := fetchOne(t, page("", string(body))); doc.Graph.Len() != want {
+			t.Errorf("%s: %d triples, want %d; %s %q", name, doc.Graph.Len(), want, doc.Error, doc.Warnings)
+		}
 	}
 }
 

@@ -2,7 +2,6 @@ package deref
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -46,6 +45,14 @@ func (c *Client) newRequest(iri, accept string) (*request, error) {
 		iri: iri, url: u, origin: c.origins.of(u), accept: accept, encodings: decode.Encodings,
 		limits: Limits{PerHost: c.options.PerHost, Rate: c.options.Rate},
 	}, nil
+}
+
+// get is retry, if robots.txt permits.
+func (c *Client) get(ctx context.Context, r *request, read func(*response) error) error {
+	if err := c.permit(ctx, r); err != nil {
+		return err
+	}
+	return c.retry(ctx, r, read)
 }
 
 // retry sends r and hands the response to read, again while a further try may help.
@@ -256,7 +263,6 @@ func (res *response) Read(p []byte) (int, error) {
 	if traffic := res.client.options.Traffic; traffic != nil && n > 0 {
 		if refusal := traffic(n); refusal != nil {
 			res.err = refusal
-			res.client.refusal.Store(new(refusal))
 		}
 	}
 	// Leaving now lets the next request overlap the parse, and lets the parser fetch a context from this host.
@@ -303,7 +309,7 @@ func (res *response) explain(err error) error {
 		return nil
 	case res.caller.Err() != nil:
 		return res.caller.Err()
-	case !errors.As(err, &f):
+	default:
 		f = contentFailure(err)
 	}
 	own := *f

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/rdf/turtle"
+	"github.com/nautilod/swget/internal/rdf/jsonld"
 )
 
 // MaxWarnings is the most warnings that are kept for one document.
@@ -53,6 +53,8 @@ type Options struct {
 	Strict bool
 	// Context is the URL of a context that makes plain JSON into JSON-LD.
 	Context string
+	// Contexts loads remote contexts. With nil, naming one is an error.
+	Contexts *jsonld.Contexts
 }
 
 // Link points from a document to another.
@@ -197,33 +199,6 @@ func (d *decoder) choose(head []byte, whole bool) (syntax Syntax, sure bool, err
 		return "", false, fmt.Errorf("%w: it is %.100s", ErrNotRDF, label)
 	}
 	return "", false, fmt.Errorf("%w: it looks like %s", ErrNotRDF, looks)
-}
-
-func (d *decoder) parse(ctx context.Context, b *rdf.Builder, r io.Reader) error {
-	o := rdf.ParseOptions{Base: d.options.Base, Strict: d.options.Strict, Warn: d.warn}
-	// Unless strict, each syntax is read as its superset with graphs, which may first show after the head.
-	switch syntax := d.content.Syntax; {
-	case syntax == Turtle && o.Strict:
-		return turtle.ParseInto(b, r, turtle.Turtle, o)
-	case syntax == NTriples && o.Strict:
-		return turtle.ParseInto(b, r, turtle.NTriples, o)
-	case syntax.isLineBased():
-		return turtle.ParseInto(b, r, turtle.NQuads, o)
-	case syntax.isTurtleFamily():
-		return turtle.ParseInto(b, r, turtle.TriG, o)
-	}
-	return errors.Join(ctx.Err(), fmt.Errorf("%s cannot be read yet", d.content.Syntax))
-}
-
-// saysAnything reports whether a page's graph has more than RDFa makes of ordinary links and roles.
-func saysAnything(g *rdf.Graph) bool {
-	for t := range g.Triples() {
-		p := t.Predicate.Value
-		if p != "http://www.w3.org/2007/05/powder-s#describedby" && !strings.HasPrefix(p, "http://www.w3.org/1999/xhtml/vocab#") {
-			return true
-		}
-	}
-	return false
 }
 
 // lastByte remembers how a text ends.

@@ -21,9 +21,6 @@ const (
 	HTML     Syntax = "HTML"
 )
 
-// LoadsContexts reports whether reading the syntax may fetch JSON-LD contexts.
-func (s Syntax) LoadsContexts() bool { return s == JSONLD || s == HTML }
-
 func (s Syntax) isTurtleFamily() bool { return s == Turtle || s == TriG || s.isLineBased() }
 
 func (s Syntax) isLineBased() bool { return s == NTriples || s == NQuads }
@@ -100,10 +97,6 @@ func detect(head []byte, whole bool, claimed Syntax) (syntax Syntax, sure bool) 
 	}
 	if syntax := detectStatements(head, whole, claimed); syntax != "" {
 		return syntax, true
-	}
-	// Scripts print their warnings in front of the document.
-	if i := bytes.Index(head, []byte("<?xml ")); i > 0 && detectMarkup(head[i:], "") == RDFXML {
-		return RDFXML, true
 	}
 	return claimed, false
 }

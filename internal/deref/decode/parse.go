@@ -1,0 +1,106 @@
+package decode
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"io"
+	"strings"
+
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/jsonld"
+	"github.com/nautilod/swget/internal/rdf/rdfxml"
+	"github.com/nautilod/swget/internal/rdf/turtle"
+)
+
+// maxPlainHTML is how much of a page is read while it shows no sign of data.
+const maxPlainHTML = 4 << 20
+
+func (d *decoder) parse(ctx context.Context, b *rdf.Builder, r io.Reader) error {
+	o := rdf.ParseOptions{Base: d.options.Base, Strict: d.options.Strict, Warn: d.warn}
+	// Unless strict, Turtle and N-Triples are read as their supersets, since graphs may first show after the head.
+	switch syntax := d.content.Syntax; {
+	case syntax == Turtle && o.Strict:
+		return turtle.ParseInto(b, r, turtle.Turtle, o)
+	case syntax == NTriples && o.Strict:
+		return turtle.ParseInto(b, r, turtle.NTriples, o)
+	case syntax.isLineBased():
+		return turtle.ParseInto(b, r, turtle.NQuads, o)
+	case syntax.isTurtleFamily():
+		return turtle.ParseInto(b, r, turtle.TriG, o)
+	case syntax == RDFXML:
+		return rdfxml.ParseInto(b, r, o)
+	}
+
+	ctx, abort := context.WithCancelCause(ctx)
+	defer abort(nil)
+	ctx = context.WithValue(ctx, abortKey{}, abort)
+	parse := d.parseJSON
+	if d.content.Syntax == HTML {
+		parse = d.parseHTML
+	}
+	err := parse(ctx, b, r, o)
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	return err
+}
+
+type abortKey struct{}
+
+// Abort lets the loader of a JSON-LD context end the Read that called it, which then returns err.
+func Abort(ctx context.Context, err error) {
+	if abort, ok := ctx.Value(abortKey{}).(context.CancelCauseFunc); ok {
+		abort(err)
+	}
+}
+
+func (d *decoder) parseJSON(ctx context.Context, b *rdf.Builder, r io.Reader, o rdf.ParseOptions) error {
+	if d.options.Context != "" && SyntaxOfType(d.source.Type) != JSONLD {
+		url, err := json.Marshal(d.options.Context)
+		if err != nil {
+			return err
+		}
+		r = io.MultiReader(strings.NewReader(`{"@context":`+string(url)+`,"@graph":`), r, strings.NewReader("}"))
+	}
+	return jsonld.ParseInto(ctx, b, r, o, d.options.Contexts)
+}
+
+func (d *decoder) parseHTML(ctx context.Context, b *rdf.Builder, r io.Reader, o rdf.ParseOptions) error {
+	page, err := io.ReadAll(io.LimitReader(r, maxPlainHTML))
+	if err != nil {
+		return err
+	}
+	if len(page) == maxPlainHTML {
+		if !showsData(page) {
+			// It has no script that could ask for a context, and its head may still have links.
+			o.Warn(rdf.Warning{Message: "reading stopped after 4 MiB of HTML with no sign of data"})
+			page = page[:len(page)-partialRune(page)]
+		} else if page, err = io.ReadAll(io.MultiReader(bytes.NewReader(page), r)); err != nil {
+			return err
+		}
+	}
+	//HTML
+	return ErrNotRDF
+}
+
+func showsData(page []byte) bool {
+	page = bytes.ToLower(page)
+	for _, sign := range []string{"ld+json", "itemscope", "typeof=", "property=", "about=", "resource=", "vocab="} {
+		if bytes.Contains(page, []byte(sign)) {
+			return true
+		}
+	}
+	return false
+}
+
+// saysAnything reports whether a page's graph has more than RDFa makes of ordinary links and roles.
+func saysAnything(g *rdf.Graph) bool {
+	for t := range g.Triples() {
+		p := t.Predicate.Value
+		if p != "http://www.w3.org/2007/05/powder-s#describedby" && !strings.HasPrefix(p, "http://www.w3.org/1999/xhtml/vocab#") {
+			return true
+		}
+	}
+	return false
+}
