@@ -55,6 +55,9 @@ func (w *Window) Open(r io.Reader) {
 	}
 }
 
+// Fixed returns a window on all of text, which needs no Close and must not Discard.
+func Fixed(text []byte) *Window { return &Window{Bytes: text, ended: true} }
+
 // Close gives up the window's memory, which all results of View share.
 func (w *Window) Close() {
 	buffers.Put(w.pooled)

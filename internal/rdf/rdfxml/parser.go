@@ -1,0 +1,263 @@
+package rdfxml
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/source"
+)
+
+// parser is the grammar of RDF/XML, by recursive descent. Each method for an element begins
+// at its start token and finishes at its end token.
+type parser struct {
+	scanner
+	builder       *rdf.Builder
+	documentScope scope
+	identifiers   map[rdf.ID]bool // the IRIs made by rdf:ID, which must all differ
+	iri, content  []byte
+}
+
+// child goes to the next child element, or to the end of the parent and returns false.
+func (p *parser) child() bool {
+	for stray := false; ; {
+		switch p.next(); p.tok.kind {
+		case startToken:
+			return true
+		case endToken, endOfInput:
+			return false
+		case textToken:
+			if !stray && !isSpace(p.tok.text) {
+				stray = true
+				p.start = p.document.Span(p.start, spaceBytes)
+				p.tolerate("expected an element, found the text " + rdf.Excerpt(strings.Trim(p.tok.text, spaces)))
+			}
+		}
+	}
+}
+
+// skip passes over the element that has just begun.
+func (p *parser) skip() {
+	for depth := len(p.stack); len(p.stack) >= depth && p.tok.kind != endOfInput; {
+		p.next()
+	}
+}
+
+// nodes reads rdf:RDF.
+func (p *parser) nodes(outer scope) {
+	e := p.element(outer)
+	if len(e.properties) > 0 || e.given != (element{}).given {
+		p.tolerate("rdf:RDF takes no attributes but those of XML")
+	}
+	for p.child() {
+		p.node(e.scope)
+	}
+}
+
+// node reads a node element, and returns its subject.
+func (p *parser) node(outer scope) rdf.ID {
+	if p.tok.name.is("RDF") {
+		p.tolerate("rdf:RDF can only be the root")
+		p.nodes(outer)
+		return 0
+	}
+	e := p.element(outer)
+	p.forbid(&e, "on a node element", attrResource, attrDatatype, attrParseType)
+	if e.given[attrID] {
+		p.forbid(&e, "beside rdf:ID", attrAbout, attrNodeID)
+	}
+	subject := p.identified(&e)
+	if subject == 0 {
+		subject = p.subject(&e, attrAbout)
+	}
+	switch n := p.tok.name; {
+	case n.is("Description"):
+	case n.space == "" || n.reserved():
+		p.misnamed("a node")
+	default:
+		p.add(subject, p.vocabulary("type"), p.named(n))
+	}
+	p.describe(subject, &e)
+	p.properties(subject, e.scope)
+	return subject
+}
+
+func (p *parser) misnamed(what string) {
+	if n := p.tok.name; n.space == "" {
+		p.tolerate("the element " + rdf.Excerpt(n.raw) + " is in no namespace")
+	} else {
+		p.tolerate("rdf:" + n.local + " cannot be " + what)
+	}
+}
+
+func (p *parser) properties(subject rdf.ID, s scope) {
+	for members := 0; p.child(); {
+		switch n := p.tok.name; {
+		case n.is("li"):
+			members++
+			p.property(subject, p.vocabulary("_"+strconv.Itoa(members)), s)
+		case n.is("Description"):
+			p.misnamed("a property")
+			p.node(s) // most likely the node before it was never closed
+		case n.space == "" || n.reserved():
+			p.misnamed("a property")
+			p.skip()
+		default:
+			p.property(subject, p.named(n), s)
+		}
+	}
+}
+
+// property reads a property element.
+func (p *parser) property(subject, predicate rdf.ID, outer scope) {
+	e := p.element(outer)
+	statement := p.identified(&e)
+	var object rdf.ID
+	switch {
+	case e.given[attrParseType]:
+		object = p.parsed(&e)
+	case e.given[attrResource] || e.given[attrNodeID] || len(e.properties) > 0:
+		object = p.referred(subject, predicate, &e)
+	default:
+		object = p.value(subject, predicate, &e)
+	}
+	p.add(subject, predicate, object)
+	if statement != 0 && object != 0 {
+		p.add(statement, p.vocabulary("type"), p.vocabulary("Statement"))
+		p.add(statement, p.vocabulary("subject"), subject)
+		p.add(statement, p.vocabulary("predicate"), predicate)
+		p.add(statement, p.vocabulary("object"), object)
+	}
+}
+
+// parsed reads the content of a property that has an rdf:parseType.
+func (p *parser) parsed(e *element) rdf.ID {
+	p.forbid(e, "beside rdf:parseType", attrAbout, attrNodeID, attrResource, attrDatatype)
+	if len(e.properties) > 0 {
+		p.tolerate("a property attribute cannot stand beside rdf:parseType")
+	}
+	switch e.values[attrParseType] {
+	case "Resource":
+		object := p.newBlank()
+		p.describe(object, e)
+		p.properties(object, e.scope)
+		return object
+	case "Collection":
+		return p.collection(e.scope)
+	}
+	p.next()
+	p.content = p.markupContent(p.content[:0])
+	return p.literal(source.View(p.content), "", rdf.NamespaceRDF+"XMLLiteral")
+}
+
+func (p *parser) collection(s scope) rdf.ID {
+	var head, last rdf.ID
+	link := func(cell rdf.ID) {
+		if head == 0 {
+			head = cell
+		} else {
+			p.add(last, p.vocabulary("rest"), cell)
+		}
+		last = cell
+	}
+	for p.child() {
+		link(p.newBlank())
+		p.add(last, p.vocabulary("first"), p.node(s))
+	}
+	link(p.vocabulary("nil"))
+	return head
+}
+
+// referred reads a property whose object is given by its attributes, and so should be empty.
+func (p *parser) referred(subject, predicate rdf.ID, e *element) rdf.ID {
+	p.forbid(e, "on a property with a resource for its object", attrAbout, attrDatatype)
+	object := p.subject(e, attrResource)
+	p.describe(object, e)
+	if p.leadingText(); p.tok.kind == startToken || len(p.content) > 0 {
+		p.tolerate("a property with rdf:resource, rdf:nodeID or property attributes must be empty")
+		if p.tok.kind == startToken && (e.given[attrResource] || e.given[attrNodeID]) {
+			// An element that lacks only the slash of "/>" holds what belongs to its subject,
+			// and one that was meant to have content what belongs to its object. Neither is safe.
+			for p.skip(); p.child(); {
+				p.skip()
+			}
+		} else if p.tok.kind == startToken || !isSpace(source.View(p.content)) {
+			p.add(subject, predicate, p.contentValue(subject, predicate, e.scope, ""))
+		}
+	}
+	return object
+}
+
+// value reads a property whose object is its content: a literal or a node element.
+func (p *parser) value(subject, predicate rdf.ID, e *element) rdf.ID {
+	p.forbid(e, "on a property element", attrAbout)
+	datatype := ""
+	if e.given[attrDatatype] {
+		datatype = strings.Clone(p.absolute(e.scope, e.values[attrDatatype]))
+	}
+	p.leadingText()
+	return p.contentValue(subject, predicate, e.scope, datatype)
+}
+
+// leadingText gathers text in p.content, up to the first child or the end of the element.
+func (p *parser) leadingText() {
+	p.content, p.inText = p.content[:0], true
+	for p.next(); p.tok.kind == textToken || p.tok.kind == asideToken; p.next() {
+		if p.tok.kind == textToken {
+			p.content = append(p.content, p.tok.text...)
+		}
+	}
+	p.inText = false
+}
+
+// contentValue goes on from leadingText. If there are several nodes it adds all but the one it returns.
+func (p *parser) contentValue(subject, predicate rdf.ID, s scope, datatype string) rdf.ID {
+	if p.tok.kind != startToken {
+		return p.literal(source.View(p.content), s.language, datatype)
+	}
+	if n := p.tok.name; !isSpace(source.View(p.content)) || n.space == "" && n.prefix == "" {
+		p.tolerate(`a text with tags in it needs rdf:parseType="Literal"`)
+		p.content = p.markupContent(p.content)
+		return p.literal(source.View(p.content), s.language, datatype)
+	}
+	if datatype != "" {
+		p.tolerate("a property with rdf:datatype cannot hold an element")
+	}
+	object := p.node(s)
+	for p.child() {
+		p.tolerate("a property can hold only one node")
+		p.add(subject, predicate, p.node(s))
+	}
+	return object
+}
+
+func (p *parser) literal(text, language, datatype string) rdf.ID {
+	if p.document.Expand(len(language)); p.document.Err != nil {
+		return 0
+	}
+	term := rdf.String(text)
+	if datatype != "" {
+		if term.Datatype = datatype; rdf.IllTyped(term) {
+			p.warn(rdf.Excerpt(text) + " is not a valid xsd:" + datatype[len(rdf.NamespaceXSD):])
+		}
+	} else if language != "" {
+		term = rdf.Tagged(text, language)
+	}
+	return p.builder.Intern(term)
+}
+
+func (p *parser) vocabulary(local string) rdf.ID {
+	p.iri = append(append(p.iri[:0], rdf.NamespaceRDF...), local...)
+	return p.builder.Intern(rdf.IRI(source.View(p.iri)))
+}
+
+func (p *parser) newBlank() rdf.ID {
+	p.document.Expand(source.BlankCost)
+	return p.builder.NewBlank()
+}
+
+func (p *parser) add(subject, predicate, object rdf.ID) {
+	if p.document.Err == nil {
+		p.builder.AddIDs(subject, predicate, object)
+	}
+}
