@@ -100,7 +100,7 @@ func (r *run) otherID(t rdf.Term) rdf.ID {
 		return id
 	}
 	var forGood int
-	r.hold(&forGood, len(t.Value)+len(t.Language)+2*termBytes+entryBytes)
+	r.hold(&forGood, len(t.Value)+len(t.Datatype)+len(t.Language)+2*termBytes+entryBytes)
 	r.others = append(r.others, t)
 	id := r.lastInGraph + rdf.ID(len(r.others))
 	if len(r.others) > fewTerms {

@@ -127,7 +127,7 @@ func ordering(holds func(order int) bool) Func {
 		case x.class != y.class:
 		case x.class == classNumber:
 			return Bool(!x.number.IsNaN() && !y.number.IsNaN() && holds(x.number.Compare(y.number)))
-		case x.class == classMoment:
+		case x.class == classMoment && !dateAndTime(&x.moment, &y.moment) && !dateAndTime(&y.moment, &x.moment):
 			return Bool(holds(x.moment.Compare(&y.moment)))
 		case x.class == classBoolean:
 			return Bool(holds(x.truth - y.truth))
@@ -136,6 +136,12 @@ func ordering(holds func(order int) bool) Func {
 		}
 		return rdf.Term{}
 	}
+}
+
+// dateAndTime finds the pair that the W3C suite leaves unordered: a date and a time of day.
+// Midnight is exempt, since that is how Wikidata writes every date.
+func dateAndTime(a, b *xsd.Moment) bool {
+	return a.Precision == xsd.Date && (b.Hour != 0 || b.Minute != 0 || b.Second != 0 || b.Fraction != "")
 }
 
 // Order compares any two terms, for ORDER BY, MIN and MAX. Equal values tie, whatever their form.

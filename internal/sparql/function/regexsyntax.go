@@ -47,7 +47,7 @@ func translateRegex(pattern, flags string) (source string, size int, err error) 
 	} else if err != nil {
 		return "", 0, err
 	}
-	if size = regexSize(tree); size > maxRegexSize {
+	if size = regexSize(tree); size+classSize(tree)/64 > maxRegexSize {
 		return "", 0, tooLarge
 	}
 	return source, size, nil
@@ -60,6 +60,15 @@ func regexSize(re *syntax.Regexp) int {
 	}
 	for _, sub := range re.Sub {
 		size += regexSize(sub) * max(1, re.Min, re.Max)
+	}
+	return size
+}
+
+// classSize counts the bounds in character classes: \w alone has over a thousand.
+func classSize(re *syntax.Regexp) int {
+	size := len(re.Rune)
+	for _, sub := range re.Sub {
+		size += classSize(sub)
 	}
 	return size
 }

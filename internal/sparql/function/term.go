@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/nautilod/swget/internal/rdf"
 )
@@ -35,7 +36,7 @@ func datatype(_ *Env, args []rdf.Term) rdf.Term {
 }
 
 // NotInIRI reports whether SPARQL's grammar keeps the character out of IRIs.
-func NotInIRI(r rune) bool { return r <= ' ' || strings.ContainsRune("<>\"{}|^`\\", r) }
+func NotInIRI(r rune) bool { return r < utf8.RuneSelf && rdf.ForbiddenInIRI(byte(r)) }
 
 func iri(env *Env, args []rdf.Term) rdf.Term {
 	t := args[0]
@@ -48,8 +49,8 @@ func iri(env *Env, args []rdf.Term) rdf.Term {
 	if env.Base != "" {
 		t.Value = rdf.Resolve(env.Base, t.Value)
 	}
-	if end := strings.IndexAny(t.Value, ":/?#"); end <= 0 || t.Value[end] != ':' {
-		return rdf.Term{} // still relative
+	if !rdf.IsAbsolute(t.Value) {
+		return rdf.Term{}
 	}
 	return rdf.IRI(t.Value)
 }
@@ -79,26 +80,10 @@ func strDatatype(_ *Env, args []rdf.Term) rdf.Term {
 
 func strLang(_ *Env, args []rdf.Term) rdf.Term {
 	tag := args[1].Value
-	if !isPlain(args[0]) || !isPlain(args[1]) || tag == "" || LanguageTagLength(tag) < len(tag) {
+	if !isPlain(args[0]) || !isPlain(args[1]) || !rdf.ValidLanguage(tag) {
 		return rdf.Term{}
 	}
 	return rdf.Tagged(args[0].Value, tag)
-}
-
-// LanguageTagLength returns the length of the language tag at the start of text, 0 if there is none.
-func LanguageTagLength(text string) int {
-	end, subtag := 0, false
-	for i := range len(text) {
-		switch c := text[i]; {
-		case c|0x20-'a' < 26, subtag && c-'0' <= 9:
-			end = i + 1
-		case c == '-' && i > 0 && end == i:
-			subtag = true
-		default:
-			return end
-		}
-	}
-	return end
 }
 
 func uuid() string {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/sparql/algebra"
 	"github.com/nautilod/swget/internal/sparql/function"
 	"github.com/nautilod/swget/internal/sparql/xsd"
@@ -35,13 +36,13 @@ func (p *parser) comparison() algebra.Expr {
 	if p.options.Loose && p.tok.kind == tokenIRI {
 		// In ?a<1&&?b>2 the longest token is an IRI, which cannot stand here.
 		p.pos = p.tok.start
-		operator := p.symbol().text
-		p.advance()
-		return p.call(operator, left, p.sum())
+		p.tok = p.symbol()
 	}
 	switch {
-	case p.is("="), p.is("<"), p.is(">"), p.is("<="), p.is(">="):
-		return p.call(p.advance().text, left, p.sum())
+	case p.is("<"), p.is(">"), p.is("<="), p.is(">="):
+		return p.call(p.advance().text, p.bound(left), p.bound(p.sum()))
+	case p.accept("="):
+		return p.call("=", left, p.sum())
 	case p.accept("!="):
 		return p.call("!", p.call("=", left, p.sum()))
 	case p.is("IN"):
@@ -50,6 +51,17 @@ func (p *parser) comparison() algebra.Expr {
 		return p.call("!", p.membership(left))
 	}
 	return left
+}
+
+// bound writes a date in the paper's form as its midnight, which is ordered with every date and time.
+func (p *parser) bound(e algebra.Expr) algebra.Expr {
+	c, _ := e.(algebra.Constant)
+	m, ok := xsd.ParseMoment(c.Term.Value, c.Term.Datatype)
+	if !p.bareDates || !ok || m.Precision != xsd.Date {
+		return e
+	}
+	m = m.To(xsd.DateTime)
+	return algebra.Constant{Term: rdf.Typed(m.String(), xsd.DateTime.Datatype())}
 }
 
 func (p *parser) membership(left algebra.Expr) algebra.Expr {

@@ -6,6 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/sparql/function"
 	"github.com/nautilod/swget/internal/sparql/xsd"
 )
@@ -108,10 +109,12 @@ func (l *lexer) token() token {
 		}
 		l.fail(l.pos-2, l.pos, nil, `expected a blank node's label after "_:"`)
 	case c == '@':
-		if n := function.LanguageTagLength(l.rest()[1:]); n > 0 {
-			l.pos += 1 + n
-			return token{kind: tokenLanguage, text: l.text[l.pos-n : l.pos]}
+		start := l.pos
+		l.pos++
+		if tag := l.name(isLetter, inLanguage); rdf.ValidLanguage(tag) {
+			return token{kind: tokenLanguage, text: tag}
 		}
+		l.fail(start, l.pos, nil, "expected a language tag such as @en or @en-GB")
 	case isDigit(c) || c == '.' || c == '+' || c == '-':
 		if t, ok := l.number(); ok {
 			return t
@@ -302,5 +305,7 @@ func startsLabel(r rune) bool { return r == '_' || '0' <= r && r <= '9' || isLet
 func inVariable(r rune) bool {
 	return startsLabel(r) || r == 0xB7 || 0x300 <= r && r <= 0x36F || r == 0x203F || r == 0x2040
 }
+
+func inLanguage(r rune) bool { return r == '-' || inVariable(r) }
 
 func inName(r rune) bool { return r == '-' || r == '.' || inVariable(r) }

@@ -5,8 +5,6 @@ import (
 	"github.com/nautilod/swget/internal/sparql/algebra"
 )
 
-const rdfNamespace = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-
 // blankLabel is the variable that a labelled blank node stands for, in one basic graph pattern.
 type blankLabel struct {
 	v     algebra.Var
@@ -15,7 +13,7 @@ type blankLabel struct {
 
 func constantNode(t rdf.Term) algebra.Node { return algebra.Node{Var: algebra.NoVar, Term: t} }
 
-func rdfNode(name string) algebra.Node { return constantNode(rdf.IRI(rdfNamespace + name)) }
+func rdfNode(name string) algebra.Node { return constantNode(rdf.IRI(rdf.NamespaceRDF + name)) }
 
 func (p *parser) anonymous() algebra.Node { return algebra.Node{Var: p.newVariable("")} }
 
