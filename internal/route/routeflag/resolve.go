@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/route"
@@ -76,10 +77,7 @@ func (f *Flags) resolveQuestion(d *draft, file *routeFile, args []string, stdin 
 	}
 	r.Expression = expression
 	if _, err := nautilod.Compile(expression, o); err != nil {
-		if i := slices.IndexFunc(file.values, func(a assignment) bool { return a.name == "expression" }); i >= 0 {
-			return fmt.Errorf("%s: %w", file.values[i].place, err)
-		}
-		return err
+		return f.placeFault(err, file)
 	}
 	fromFile := len(seeds) == 0 && !f.has("seeds")
 	if fromFile {
@@ -93,5 +91,27 @@ func (f *Flags) resolveQuestion(d *draft, file *routeFile, args []string, stdin 
 		seeds = append(seeds, listed...)
 	}
 	r.Seeds, err = expandSeeds(seeds, expression, o)
+	return err
+}
+
+// placeFault says where the route file has the expression or definition that err is about, if it has it.
+func (f *Flags) placeFault(err error, file *routeFile) error {
+	fault, ok := errors.AsType[*nautilod.SyntaxError](err)
+	if !ok {
+		return err
+	}
+	for _, a := range slices.Backward(slices.Concat(file.values, f.given)) {
+		source := a.name
+		if a.name == "define" {
+			name, _, _ := strings.Cut(a.text, "=")
+			source = "definition " + trim(name)
+		}
+		if source == fault.Source {
+			if a.place == "" {
+				break
+			}
+			return fmt.Errorf("%s: %w", a.place, err)
+		}
+	}
 	return err
 }

@@ -21,7 +21,10 @@ type routeFile struct {
 
 const quoteAdvice = "put a value in single quotes if it begins with [ { * & or contains \": \""
 
-var yamlLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+var (
+	yamlLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	lineLead = regexp.MustCompile(`^[ \x{a0}-]*([\pL\pN_.-]+:\x{a0}+)?`)
+)
 
 func readRouteFile(name string, stdin io.Reader) (*routeFile, error) {
 	name, text, err := readInput(name, stdin)
@@ -29,7 +32,7 @@ func readRouteFile(name string, stdin io.Reader) (*routeFile, error) {
 		return nil, err
 	}
 	file := &routeFile{name: name}
-	root, err := file.parse(trimLineEnds(text))
+	root, err := file.parse(tidy(text))
 	if err != nil {
 		return nil, err
 	}
@@ -39,15 +42,21 @@ func readRouteFile(name string, stdin io.Reader) (*routeFile, error) {
 	return file, file.eachEntry(root, file.readEntry)
 }
 
-// trimLineEnds removes the stray spaces that would make a "|" block another expression to --id. A file
-// with one of SPARQL's long strings is left alone, since there they could be data.
-func trimLineEnds(text string) string {
+// tidy undoes what copying from a web page or a chat does to YAML: code fences, no-break spaces in the
+// indentation or after a key, and spaces at line ends, which would make a "|" block another expression to
+// --id. Lines and columns keep their numbers.
+func tidy(text string) string {
+	// Within one of SPARQL's long strings, all of that could be data.
 	if strings.Contains(text, `"""`) || strings.Contains(text, `'''`) {
 		return text
 	}
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
-		lines[i] = strings.TrimRightFunc(line, isBlank)
+		if strings.HasPrefix(line, "```") {
+			line = ""
+		}
+		lead := lineLead.FindString(line)
+		lines[i] = strings.TrimRightFunc(strings.ReplaceAll(lead, "\u00a0", " ")+line[len(lead):], isBlank)
 	}
 	return strings.Join(lines, "\n")
 }

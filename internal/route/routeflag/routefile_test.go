@@ -64,6 +64,7 @@ func TestOtherWaysToWriteARoute(t *testing.T) {
 	for _, file := range []string{
 		`{"seeds": ["dbr:Rome", "dbr:Paris"], "expression": "a"}`,
 		"---\nseeds: |\n  dbr:Rome # one\n\n  dbr:Paris\nexpression: a\nprefixes:\n---\n",
+		"```yaml\nseeds:\n\u00a0\u00a0-\u00a0dbr:Rome\n  - dbr:Paris\nexpression:\u00a0a\n```\n",
 		"seeds: [&r 'dbr:Rome', *r, ' dbr:Paris ']\nexpression: a\nheader:\n  a.org: 'Key: 1'\n",
 		"seeds: [x:Rome, x:Paris]\nexpression: |\n  PREFIX x: <http://dbpedia.org/resource/>\n  a\n",
 	} {
@@ -77,35 +78,36 @@ func TestRouteFileErrorsHaveTheirPlace(t *testing.T) {
 	inScratch(t, nil)
 	const start = "seeds: dbr:Rome\nexpression: a\n"
 	for file, want := range map[string]string{
-		start + "max_results: 5":               `r.yaml, line 3, column 1: unknown key "max_results"; did you mean "max-results"?`,
-		start + "maxDerTriples: 5":             `did you mean "max-der-triples"?`,
-		"seed: dbr:Rome":                       `did you mean "seeds"?`,
-		start + "colour: red":                  "swget run --help",
-		start + "expression: a":                `line 3, column 1: "expression" is already given on line 2`,
-		start + "define:\n  T: a\n  T: b":      `line 5, column 3: "T" is already given on line 4`,
-		start + "rate: fast":                   "line 3, column 7: rate: expected a number",
-		start + "per-host: 0":                  "line 3, column 11: --per-host must be",
-		start + "timeout: [1]":                 "line 3, column 10: timeout must be a single value, not a list",
-		start + "timeout:":                     "timeout has no value",
-		start + "domains: {a.org, b.org}":      "not a mapping",
-		start + "prefixes:\n  ex: nowhere":     "line 4, column 7: prefix: ex: needs an absolute IRI",
-		start + "file: other.yaml":             "cannot include another",
-		start + "detach: on\nephemeral: on":    "choose one",
-		start + "report: r.yaml":               "would overwrite",
-		start + "---\nid: x":                   "line 4, column 1: a second YAML document",
-		start + "define:\n\tT: a":              "not tabs",
-		start + "id: a: b":                     "r.yaml, line 3",
-		"expression: a\nseeds:\n - dbrr:Rome":  "line 3, column 4: ",
-		"expression: a\nseeds:\n - dbr: Rome":  "a seed must be a single value",
-		"seeds: dbr:Rome\nexpression: (a":      "r.yaml, line 2, column 13: ",
-		"seeds: dbr:Rome\nexpression: {Act}":   "single quotes",
-		"seeds: dbr:Rome\nexpression: {Act}/a": "single quotes",
-		"seeds: dbr:Rome":                      "no expression",
-		"expression: a":                        "no seed",
-		"dbr:Rome\ndbr:Paris":                  "--seeds",
-		"# nothing":                            "r.yaml is empty",
-		start + "id: citt\xe0":                 "r.yaml, line 3: this is neither UTF-8",
-		"PK\x03\x04\x00\x00":                   "not plain text",
+		start + "max_results: 5":                                 `r.yaml, line 3, column 1: unknown key "max_results"; did you mean "max-results"?`,
+		start + "maxDerTriples: 5":                               `did you mean "max-der-triples"?`,
+		"seed: dbr:Rome":                                         `did you mean "seeds"?`,
+		start + "colour: red":                                    "swget run --help",
+		start + "expression: a":                                  `line 3, column 1: "expression" is already given on line 2`,
+		start + "define:\n  T: a\n  T: b":                        `line 5, column 3: "T" is already given on line 4`,
+		start + "rate: fast":                                     "line 3, column 7: rate: expected a number",
+		start + "per-host: 0":                                    "line 3, column 11: --per-host must be",
+		start + "timeout: [1]":                                   "line 3, column 10: timeout must be a single value, not a list",
+		start + "timeout:":                                       "timeout has no value",
+		start + "domains: {a.org, b.org}":                        "not a mapping",
+		start + "prefixes:\n  ex: nowhere":                       "line 4, column 7: prefix: ex: needs an absolute IRI",
+		start + "file: other.yaml":                               "cannot include another",
+		start + "detach: on\nephemeral: on":                      "choose one",
+		start + "report: r.yaml":                                 "would overwrite",
+		start + "---\nid: x":                                     "line 4, column 1: a second YAML document",
+		start + "define:\n\tT: a":                                "not tabs",
+		start + "id: a: b":                                       "r.yaml, line 3",
+		"expression: a\nseeds:\n - dbrr:Rome":                    "line 3, column 4: ",
+		"expression: a\nseeds:\n - dbr: Rome":                    "a seed must be a single value",
+		"seeds: dbr:Rome\nexpression: (a":                        "r.yaml, line 2, column 13: ",
+		"seeds: dbr:Rome\nexpression: {Act}":                     "single quotes",
+		"seeds: dbr:Rome\nexpression: {Act}/a":                   "single quotes",
+		"seeds: dbr:Rome":                                        "no expression",
+		"expression: a":                                          "no seed",
+		"dbr:Rome\ndbr:Paris":                                    "--seeds",
+		"seeds: dbr:Rome\nexpression: a[T]\ndefine:\n  T: ASK {": "r.yaml, line 4, column 6: definition T",
+		"# nothing":                                              "r.yaml is empty",
+		start + "id: citt\xe0":                                   "r.yaml, line 3: this is neither UTF-8",
+		"PK\x03\x04\x00\x00":                                     "not plain text",
 	} {
 		save(t, "r.yaml", file)
 		_, err := resolve("", "-f", "r.yaml")
@@ -139,4 +141,17 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 			same(t, got.Route.Seeds, want.Route.Seeds)
 		}
 	}
+}
+
+func FuzzRouteFile(f *testing.F) {
+	f.Add(cities)
+	f.Add("seeds: &a [*a]\nheader: {a.org: 'K: v'}\ntimeout: 1h30m\nexpression: a")
+	f.Fuzz(func(t *testing.T, text string) {
+		file, err := readRouteFile("-", strings.NewReader(text))
+		if err != nil {
+			wantError(t, err, "standard input")
+		} else if _, err := new(Flags).merge(file); err != nil && !strings.HasPrefix(err.Error(), "--") {
+			wantError(t, err, "standard input, line ")
+		}
+	})
 }
