@@ -1,0 +1,198 @@
+package jsonld
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"strconv"
+
+	"github.com/nautilod/swget/internal/rdf"
+)
+
+type kind uint8
+
+const (
+	null kind = iota
+	boolean
+	number
+	text
+	array
+	object
+)
+
+// value is a JSON value that keeps what encoding/json forgets: its place, the order of its entries,
+// repeated keys, and every digit of a number.
+type value struct {
+	kind kind
+	at   int
+	// key is the name of the entry whose value this is.
+	key string
+	// text is a string's content, or any other scalar as written.
+	text     string
+	children []value
+}
+
+func (v *value) scalar() bool { return v.kind < array }
+
+// elements returns an array's items, or else the value itself.
+func (v *value) elements() []value {
+	if v.kind == array {
+		return v.children
+	}
+	return []value{*v}
+}
+
+// generic returns the value as json-gold takes it.
+func (v *value) generic() any {
+	switch v.kind {
+	case boolean:
+		return v.text == "true"
+	case number:
+		return v.float()
+	case text:
+		return v.text
+	case array:
+		items := make([]any, len(v.children))
+		for i := range v.children {
+			items[i] = v.children[i].generic()
+		}
+		return items
+	case object:
+		entries := make(map[string]any, len(v.children))
+		for i := range v.children {
+			entries[v.children[i].key] = v.children[i].generic()
+		}
+		return entries
+	}
+	return nil
+}
+
+// float returns a number's value, which is infinite if it is out of range.
+func (v *value) float() float64 {
+	f, _ := strconv.ParseFloat(v.text, 64)
+	return f
+}
+
+// decode leaves the checking to encoding/json, so that the decoder below can trust the text.
+func decode(source []byte) (value, error) {
+	if err := checkLimits(source); err != nil {
+		return value{}, err
+	}
+	if !json.Valid(source) {
+		err := json.Unmarshal(source, new(json.RawMessage))
+		at := len(source)
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			at = max(0, int(syntax.Offset)-1)
+		}
+		return value{}, faultAt(at, "broken JSON: %v", err)
+	}
+	d := decoder{source: source}
+	return d.value(), nil
+}
+
+func checkLimits(source []byte) error {
+	depth, values := 0, 0
+	for i := 0; i < len(source); i++ {
+		switch source[i] {
+		case '"':
+			i = endOfString(source, i)
+		case '[', '{':
+			if depth++; depth > maxDepth {
+				return &rdf.LimitError{Limit: "JSON nesting depth", Max: maxDepth}
+			}
+			fallthrough
+		case ',':
+			if values++; values > maxValues {
+				return &rdf.LimitError{Limit: "JSON values", Max: maxValues}
+			}
+		case ']', '}':
+			depth--
+		}
+	}
+	return nil
+}
+
+// endOfString returns the offset of the quote that closes the one at start.
+func endOfString(source []byte, start int) int {
+	i := start + 1
+	for ; i < len(source) && source[i] != '"'; i++ {
+		if source[i] == '\\' {
+			i++
+		}
+	}
+	return i
+}
+
+type decoder struct {
+	source []byte
+	at     int
+	// pending holds the children of all open containers, so that each gets one slice of the right size.
+	pending []value
+}
+
+// next skips white space and separators.
+func (d *decoder) next() byte {
+	for {
+		if c := d.source[d.at]; c > ' ' && c != ',' && c != ':' {
+			return c
+		}
+		d.at++
+	}
+}
+
+func (d *decoder) value() value {
+	first := d.next()
+	v := value{at: d.at}
+	switch first {
+	case '"':
+		v.kind, v.text = text, d.string()
+		return v
+	case '[':
+		v.kind, v.children = array, d.children(']')
+		return v
+	case '{':
+		v.kind, v.children = object, d.children('}')
+		return v
+	case 't', 'f':
+		v.kind = boolean
+	case 'n':
+		v.kind = null
+	default:
+		v.kind = number
+	}
+	length := bytes.IndexAny(d.source[d.at:], ",]} \t\r\n")
+	if length < 0 {
+		length = len(d.source) - d.at
+	}
+	v.text = string(d.source[d.at : d.at+length])
+	d.at += length
+	return v
+}
+
+func (d *decoder) children(closer byte) []value {
+	start := len(d.pending)
+	for d.at++; d.next() != closer; {
+		var key string
+		if closer == '}' {
+			key = d.string()
+		}
+		child := d.value()
+		child.key = key
+		d.pending = append(d.pending, child)
+	}
+	d.at++
+	children := append([]value(nil), d.pending[start:]...)
+	d.pending = d.pending[:start]
+	return children
+}
+
+func (d *decoder) string() string {
+	quoted := d.source[d.at : endOfString(d.source, d.at)+1]
+	d.at += len(quoted)
+	if bytes.IndexByte(quoted, '\\') < 0 {
+		return string(quoted[1 : len(quoted)-1])
+	}
+	var s string
+	_ = json.Unmarshal(quoted, &s) // It is valid.
+	return s
+}
