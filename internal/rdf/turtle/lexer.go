@@ -31,13 +31,17 @@ type token struct {
 	longhand bool // it is a term written as N-Triples would
 }
 
+// maxLineBack is how far recovery may go back to the start of a line.
+const maxLineBack = 8 << 10
+
 type lexer struct {
 	source.Window
-	tok      token
-	pos      int
-	previous int  // where the token before began, or -1 once that has left the window
-	pinned   bool // looking ahead: nothing may leave the window
-	strict   bool
+	tok    token
+	pos    int
+	line   int  // where the line's first token begins, or -1 once recovery may not go back to it
+	indent int  // the white space before that token
+	pinned bool // looking ahead: nothing may leave the window
+	strict bool
 
 	base     string
 	prefixes map[string]string
@@ -59,10 +63,11 @@ func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
 // scan reads the next token into l.tok.
 func (l *lexer) scan() {
-	l.previous = l.tok.start
 	l.tok = token{}
 	c := l.skipSpace()
-	l.tok.start = l.pos
+	if l.tok.start = l.pos; l.tok.newLine {
+		l.line = l.pos
+	}
 	if l.Err != nil {
 		return
 	}
@@ -114,10 +119,13 @@ func (l *lexer) skipSpace() byte {
 		case c > '#' && !comment:
 			return c
 		case c == '\n' || c == '\r':
-			l.tok.newLine, comment = true, false
+			l.tok.newLine, comment, l.indent = true, false, 0
 		case c == '#':
 			comment = true
 		case c == ' ' || c == '\t':
+			if l.tok.newLine {
+				l.indent++
+			}
 		case !comment || !l.Has(l.pos):
 			return c
 		}
@@ -127,12 +135,12 @@ func (l *lexer) skipSpace() byte {
 
 func (l *lexer) slide() {
 	n := l.pos
-	if l.previous >= 0 && l.pos-l.previous < 8<<10 {
-		n = l.previous
+	if l.line >= 0 && l.pos-l.line < maxLineBack {
+		n = l.line
 	}
 	l.Discard(n)
 	l.pos -= n
-	l.previous = max(-1, l.previous-n)
+	l.line = max(-1, l.line-n)
 }
 
 // afterSpace returns the end of the white space and comments at i, within a token.
@@ -154,16 +162,16 @@ func (l *lexer) rescan(t token) {
 	pinned := l.pinned
 	l.pos, l.pinned = t.start, true
 	l.scan()
-	l.tok.newLine, l.tok.spaced, l.previous, l.pinned = t.newLine, t.spaced, -1, pinned
+	l.tok.newLine, l.tok.spaced, l.pinned = t.newLine, t.spaced, pinned
 }
 
 // lookAhead lets look scan on, and comes back.
-func lookAhead[T any](l *lexer, look func() T) T {
-	current, previous, pinned := l.tok, l.previous, l.pinned
+func (l *lexer) lookAhead(look func() bool) bool {
+	current, line, indent, pinned := l.tok, l.line, l.indent, l.pinned
 	l.pinned = true
 	seen := look()
 	l.rescan(current)
-	l.previous, l.pinned = previous, pinned
+	l.line, l.indent, l.pinned = line, indent, pinned
 	return seen
 }
 

@@ -32,16 +32,18 @@ func parse[N comparable](r io.Reader, s Syntax, o rdf.ParseOptions, to sink[N]) 
 	defer p.Close()
 	statement := p.statement
 	if o.Strict && s.lineBased() {
-		statement = p.line
+		statement = p.plainStatement
 	}
-	for p.advance(); p.tok.kind != endToken; {
+	p.scan()
+	p.refuseMarkup()
+	for p.reportFlaw(); p.tok.kind != endToken; {
 		err := statement()
 		if len(p.held) > 0 && (err == nil || p.recognised || p.plausible) {
 			p.release()
 		}
 		p.held = nil
 		if err != nil {
-			p.recover(err, outside)
+			p.recover(err, outside, false)
 		}
 	}
 	if p.inGraph {
@@ -50,8 +52,8 @@ func parse[N comparable](r io.Reader, s Syntax, o rdf.ParseOptions, to sink[N]) 
 	return p.verdict()
 }
 
-// line reads a statement of strict N-Triples or N-Quads.
-func (p *parser[N]) line() error {
+// plainStatement reads a statement of strict N-Triples or N-Quads.
+func (p *parser[N]) plainStatement() error {
 	if p.recognised && !p.tok.newLine {
 		return p.expected("a new line")
 	}
@@ -83,7 +85,7 @@ func (p *parser[N]) line() error {
 
 func (p *parser[N]) statement() error {
 	var none N
-	p.depth = 0
+	p.depth, p.line, p.margin, p.plausible = 0, -1, p.indent, p.graph != none
 	switch {
 	case p.atDirective():
 		return p.directive()
@@ -201,19 +203,19 @@ func (p *parser[N]) subject() (node N, s shape, err error) {
 func (p *parser[N]) properties(subject N, closer kind) error {
 	for first := true; ; first = false {
 		v, err := p.verb()
-		trusted := err == nil || !first || closer == ']'
-		next := nextProperty
-		if err == nil {
-			next, err = p.objects(subject, v, closer, first)
+		if err != nil && first && closer == '.' {
+			return err // the subject is as doubtful as what follows it
 		}
-		if err != nil {
-			if !trusted {
-				return err
+		next, hasVerb := nextObject, err == nil
+		for mayBeQuad := first && closer == '.'; next == nextObject; mayBeQuad = false {
+			if err == nil {
+				next, err = p.object(subject, v, closer, mayBeQuad)
 			}
-			if !p.recover(err, closer) {
-				return errAbandoned
+			if err != nil {
+				if next, err = p.recover(err, closer, hasVerb), nil; next == nextStatement {
+					return errAbandoned
+				}
 			}
-			next = nextProperty
 		}
 		if next == nextStatement {
 			return nil
@@ -228,6 +230,7 @@ func (p *parser[N]) properties(subject N, closer kind) error {
 }
 
 func (p *parser[N]) verb() (v verb[N], err error) {
+	p.relativeVerb = false
 	if !p.strict && p.tok.kind == wordToken && (p.isWord("is") || p.isWord("has")) {
 		p.foreign(`"is … of" and "has" are N3`)
 		v.inverse = p.isWord("is")
@@ -235,8 +238,9 @@ func (p *parser[N]) verb() (v verb[N], err error) {
 	}
 	switch {
 	case p.tok.kind == iriToken || p.tok.kind == voidToken:
-		if !p.recognised {
-			p.plausible = strings.Contains(p.tok.term.Value, "://") && p.tok.longhand
+		p.relativeVerb = !p.tok.longhand && p.At(p.tok.start) == '<'
+		if !p.recognised && p.tok.longhand && strings.Contains(p.tok.term.Value, "://") {
+			p.plausible = true
 		}
 		v.predicate = p.term()
 	case p.isWord("a"):
@@ -259,42 +263,37 @@ func (p *parser[N]) verb() (v verb[N], err error) {
 	return v, nil
 }
 
-// objects reads a list of objects. A triple is added only when what follows shows that its
-// object was read whole: the 2020 of a bare 2020-01-01 must not become a value.
-func (p *parser[N]) objects(subject N, v verb[N], closer kind, first bool) (sequel, error) {
-	for ; ; first = false {
-		var object N
-		newLine := p.tok.newLine
-		if v.inverse && p.tok.kind == literalToken {
-			return 0, p.fail("a literal cannot be a subject")
+// object reads an object and the comma after it. The triple is added only when what follows
+// shows that the object was read whole: the 2020 of a bare 2020-01-01 must not become a value.
+func (p *parser[N]) object(subject N, v verb[N], closer kind, mayBeQuad bool) (next sequel, err error) {
+	var object N
+	mayBeQuad = mayBeQuad && !p.tok.newLine
+	if v.inverse && p.tok.kind == literalToken {
+		return next, p.fail("a literal cannot be a subject")
+	}
+	if p.atTerm() {
+		object = p.term()
+	} else if err := p.compound(subject, v, "an object"); err != nil {
+		return next, err
+	}
+	switch {
+	case p.tok.kind == ';' || p.atCloser(closer):
+		p.add(subject, v, object)
+	case p.tok.kind == ',':
+		p.add(subject, v, object)
+		if p.advance(); p.tok.kind != ';' && !p.atCloser(closer) {
+			return nextObject, nil
 		}
-		if p.atTerm() {
-			object = p.term()
-		} else if err := p.compound(subject, v, "an object"); err != nil {
-			return 0, err
-		}
-		switch {
-		case p.tok.kind == ',':
+		p.tolerate("expected an object after the comma, found " + p.excerpt())
+	case mayBeQuad && p.atGraphLabel():
+		p.quad(subject, v, object)
+		next = nextStatement
+	default:
+		if next, err = p.mend(closer); err == nil || p.tok.kind == '.' {
 			p.add(subject, v, object)
-			if p.advance(); p.tok.kind == ';' || p.atCloser(closer) {
-				p.tolerate("expected an object after the comma, found " + p.excerpt())
-				return nextProperty, nil
-			}
-		case p.tok.kind == ';' || p.atCloser(closer):
-			p.add(subject, v, object)
-			return nextProperty, nil
-		case first && closer == '.' && !newLine && p.atGraphLabel():
-			p.quad(subject, v, object)
-			return nextStatement, nil
-		default:
-			var none N
-			next, err := p.mend(closer, newLine && object != none)
-			if err == nil {
-				p.add(subject, v, object)
-			}
-			return next, err
 		}
 	}
+	return next, err
 }
 
 // quad finishes a statement that has a fourth term.
@@ -404,6 +403,9 @@ func (p *parser[N]) newBlank() N {
 }
 
 func (p *parser[N]) add(subject N, v verb[N], object N) {
+	if !p.tok.newLine {
+		p.line = -1
+	}
 	var none N
 	if subject == none || v.predicate == none || object == none || p.Err != nil {
 		return

@@ -14,11 +14,12 @@ type reader struct {
 	warn    func(rdf.Warning)
 	inGraph bool
 
-	recognised bool // a directive or a statement has been read, so this is Turtle of some kind
-	plausible  bool // or at least it has a predicate that no markup would
-	markup     bool // it begins as HTML or XML does
-	firstFault *rdf.SyntaxError
-	doubts     int // faults and skipped tokens before it was recognised
+	recognised   bool // a directive or a statement has been read, so this is Turtle of some kind
+	plausible    bool // or at least it has a predicate that no markup would
+	relativeVerb bool // the last predicate was a relative IRI, as a tag is
+	margin       int  // the indent of the line on which the statement began
+	firstFault   *rdf.SyntaxError
+	doubts       int // faults and skipped tokens before it was recognised
 
 	reported int64           // the tokens before this offset have had their flaws reported
 	foreigns map[string]bool // the features of other syntaxes that have been reported
@@ -32,12 +33,16 @@ func (r *reader) open(input io.Reader, s Syntax, o rdf.ParseOptions) {
 	r.Open(input)
 	r.syntax, r.strict, r.warn, r.prefixes = s, o.Strict, o.Warn, map[string]string{}
 	r.base = strings.ToValidUTF8(o.Base, "\uFFFD")
-	r.tok.start = -1
-	i := 0
-	for i < 1024 && strings.IndexByte(" \t\r\n", r.At(i)) >= 0 {
-		i++
+	r.line = -1
+}
+
+// refuseMarkup stops at once on HTML or XML, whose tags would read as relative IRIs.
+func (r *reader) refuseMarkup() {
+	for _, opening := range [...]string{"<!doctype ", "<!--", "<?xml ", "<html>", "<html "} {
+		if end := r.tok.start + len(opening); r.Has(end-1) && strings.EqualFold(r.View(r.tok.start, end), opening) {
+			r.stop(r.fail("this is HTML or XML, not " + r.syntax.String()))
+		}
 	}
-	r.markup = r.HasPrefix(i, "<!") || r.HasPrefix(i, "<?xml") || r.HasPrefix(i, "<html") || r.HasPrefix(i, "<HTML")
 }
 
 // advance goes to the next token.
@@ -62,10 +67,10 @@ func (r *reader) stop(err error) {
 
 // fail returns an error at the current token.
 func (r *reader) fail(message string) *rdf.SyntaxError {
-	if r.previous < 0 {
+	if r.line < 0 {
 		r.Pass(r.tok.start)
 	} else {
-		r.Pass(r.previous)
+		r.Pass(r.line)
 	}
 	line, column := r.Place(r.tok.start)
 	return &rdf.SyntaxError{Line: line, Column: column, Message: message}
@@ -91,7 +96,7 @@ func (r *reader) report(fault *rdf.SyntaxError) {
 	if r.firstFault == nil {
 		r.firstFault = fault
 	}
-	if r.strict || r.markup && !r.recognised {
+	if r.strict {
 		r.stop(r.firstFault)
 	}
 	r.doubt()

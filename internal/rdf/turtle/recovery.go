@@ -19,13 +19,14 @@ const outside = endToken
 type sequel uint8
 
 const (
-	nextProperty  sequel = iota // or the closer
-	nextStatement               // whether or not there is a dot before it
+	nextProperty sequel = iota // or the closer
+	nextObject
+	nextStatement // whether or not there is a dot before it
 )
 
 // mend is called when an object has no punctuation after it. It returns how the document
-// goes on if only that is missing. ownLine says that the object was the first on its line.
-func (r *reader) mend(closer kind, ownLine bool) (sequel, error) {
+// goes on if only that is missing.
+func (r *reader) mend(closer kind) (sequel, error) {
 	what := `",", ";" or "."`
 	if closer == ']' {
 		what = `",", ";" or "]"`
@@ -33,22 +34,13 @@ func (r *reader) mend(closer kind, ownLine bool) (sequel, error) {
 	err := r.expected(what)
 	switch {
 	case r.strict:
-	case r.tok.kind == endToken && closer == '.' && (r.recognised || r.plausible),
+	case r.tok.kind == endToken && closer == '.' && !r.relativeVerb && (r.recognised || r.plausible),
 		r.tok.newLine && closer == '.' && r.beginsStatement():
 		r.reportError(err)
 		return nextStatement, nil
 	case r.tok.newLine && r.beginsProperty():
 		r.reportError(err)
 		return nextProperty, nil
-	case ownLine && r.previous >= 0:
-		// If the "object" begins a statement, then it is the line before that was cut short.
-		current := r.tok
-		r.rescan(token{start: r.previous, newLine: true, spaced: true})
-		if r.beginsStatement() {
-			r.tolerate("the statement before this one is not finished")
-			return 0, errAbandoned
-		}
-		r.rescan(current)
 	}
 	return 0, err
 }
@@ -59,39 +51,45 @@ func (r *reader) reportError(err error) {
 	}
 }
 
-// recover reports err and skips to where reading can go on. It returns true at the next
-// property of the subject in hand, or at its closer, and false at the next statement.
-func (r *reader) recover(err error, closer kind) bool {
+// recover reports err, skips to where reading can go on, and says what stands there.
+// hasVerb says that the fault came after a predicate, which could take more objects.
+func (r *reader) recover(err error, closer kind, hasVerb bool) sequel {
 	if errors.Is(err, errAbandoned) {
-		return false
+		return nextStatement
 	}
 	r.reportError(err)
 	defer r.reportFlaw()
+	if r.backToLine() {
+		return nextStatement
+	}
 	depth, afterVerb, afterDot := 0, false, false
 	sameSubject := closer != outside && (r.recognised || r.plausible)
 	for ; r.tok.kind != endToken; r.scan() {
 		r.doubt()
 		if (afterDot || r.tok.newLine) && r.canResume(afterDot, depth) {
-			return false
+			break
 		}
 		switch k := r.tok.kind; {
 		case k == '[' || k == '(':
 			depth++
-		case (k == ']' || k == ')') && depth > 0:
-			depth--
-		case k == ']' && closer == ']':
-			if sameSubject {
-				return true
-			}
-		case k == ';' && depth == 0:
-			if sameSubject && lookAhead(&r.lexer, func() bool { r.scan(); return r.atCloser(closer) || r.beginsProperty() }) {
-				return true
-			}
 		case k == '{':
 			r.passBraces()
 		case k == '}' && r.inGraph:
-			return false
-		case afterVerb && depth == 0 && r.atTerm():
+			return nextStatement
+		case depth > 0:
+			if k == ']' || k == ')' {
+				depth--
+			}
+		case !sameSubject:
+		case k == ']' && closer == ']',
+			k == ';' && r.isNext(func() bool { return r.atCloser(closer) || r.scanProperty(false) }):
+			return nextProperty
+		case k == ',' && hasVerb && r.isNext(r.scanObject):
+			r.advance()
+			return nextObject
+		case k == ';' || k == wordToken:
+			hasVerb = false // words are what a string with stray quotes breaks into
+		case afterVerb && r.atTerm():
 			sameSubject = false // a predicate and an object went by, perhaps of another subject
 		}
 		if afterDot && r.tok.newLine {
@@ -99,7 +97,30 @@ func (r *reader) recover(err error, closer kind) bool {
 		}
 		afterVerb, afterDot = r.atVerb(), r.tok.kind == '.'
 	}
+	return nextStatement
+}
+
+// backToLine goes back to the start of the line if a statement begins there, no further in
+// than the one in hand did. Then it was the line before that was left unfinished.
+func (r *reader) backToLine() bool {
+	current, line := r.tok, r.line
+	if r.line = -1; line < 0 || r.pos-line >= maxLineBack || r.indent > r.margin || r.Err != nil {
+		return false
+	}
+	r.rescan(token{start: line, newLine: true, spaced: true})
+	if r.beginsStatement() {
+		return true
+	}
+	r.rescan(current)
 	return false
+}
+
+// isNext runs look on the tokens after the current one.
+func (r *reader) isNext(look func() bool) bool {
+	return r.lookAhead(func() bool {
+		r.scan()
+		return look()
+	})
 }
 
 // canResume reports whether to read a statement from the current token.
@@ -118,8 +139,7 @@ func (r *reader) beginsStatement() bool {
 	if !directive && !graph && r.tok.kind != iriToken && r.tok.kind != blankToken {
 		return false
 	}
-	return lookAhead(&r.lexer, func() bool {
-		r.scan()
+	return r.isNext(func() bool {
 		switch {
 		case directive:
 			if r.tok.kind != endToken && r.At(r.pos-1) == ':' {
@@ -136,10 +156,12 @@ func (r *reader) beginsStatement() bool {
 
 // beginsProperty reports whether the next few tokens are a predicate, an object and punctuation.
 func (r *reader) beginsProperty() bool {
-	return r.atVerb() && lookAhead(&r.lexer, func() bool { return r.scanProperty(false) })
+	return r.atVerb() && r.lookAhead(func() bool { return r.scanProperty(false) })
 }
 
-func (r *reader) scanProperty(mayBeQuad bool) bool {
+// scanProperty passes a predicate and an object, and reports whether they end as they should.
+// whole says that they may be all of a statement, after its subject.
+func (r *reader) scanProperty(whole bool) bool {
 	// Before the first good statement the input may be markup, whose tags touch.
 	convincing := func() bool { return r.recognised || r.tok.spaced && r.tok.kind != voidToken }
 	if !r.atVerb() || !convincing() {
@@ -151,10 +173,17 @@ func (r *reader) scanProperty(mayBeQuad bool) bool {
 	if !r.atTerm() || !convincing() {
 		return false
 	}
-	ownLine := r.tok.newLine
+	whole = whole && !r.tok.newLine
+	return r.scanObject() || whole && (r.atGraphLabel() || r.tok.newLine && r.recognised && r.syntax.lineBased())
+}
+
+// scanObject passes a term, and reports whether punctuation follows it.
+func (r *reader) scanObject() bool {
+	if !r.atTerm() {
+		return false
+	}
 	r.scan()
-	k := r.tok.kind
-	return k == ',' || k == ';' || k == ']' || r.atStatementEnd() || mayBeQuad && !ownLine && r.atGraphLabel()
+	return r.tok.kind == ',' || r.tok.kind == ';' || r.tok.kind == ']' || r.atStatementEnd()
 }
 
 // skipFormula passes over an N3 formula, whose triples are quoted and not asserted.
@@ -187,6 +216,6 @@ func (r *reader) passBraces() bool {
 		}
 		return false
 	}
-	r.openBrace = r.openBrace || !lookAhead(&r.lexer, pass)
+	r.openBrace = r.openBrace || !r.lookAhead(pass)
 	return !r.openBrace && pass()
 }
