@@ -35,6 +35,9 @@ func samples() []sample {
 		{"TriG", "TriG", "application/trig", "@prefix : <http://e/> .\n:g {\n:s :p \"café\" }\n"},
 		{"RDF/XML", "RDF/XML", "application/rdf+xml", "<?xml version='1.0'?>\n<!-- <html> -->\n" + rdfXML("café")},
 		{"JSON-LD", "JSON-LD", "application/ld+json", " [{\"@id\": \"http://e/s\",\n\"http://e/p\": \"café\"}]\n"},
+		{"JSON-LD in HTML", "HTML", htmlType, "<!doctype html>\n" + goodScript},
+		{"RDFa", "HTML", "application/xhtml+xml", `<html><body><p about="http://e/s" property="http://e/p">café</p></body></html>`},
+		{"microdata", "HTML", htmlType, `<div itemscope itemid="http://e/s"><b itemprop="http://e/p">café</b></div>`},
 	}
 }
 
@@ -107,6 +110,9 @@ func TestOtherContentIsNotRDF(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			doc := fetchOne(t, h)
 			wantProblem(t, doc, Failed, "not RDF", "")
+			if name == "endless image" {
+				wantProblem(t, fetchOne(t, h, strict), Failed, "not RDF", "image/png")
+			}
 			if doc.Status != http.StatusOK || doc.Bytes > 100_000 {
 				t.Errorf("status %d, %d bytes read", doc.Status, doc.Bytes)
 			}
@@ -182,6 +188,7 @@ func TestEntitiesAreExpandedWithinALimitAndNeverLoaded(t *testing.T) {
 func TestCRLFInALiteralIsKeptOnlyWhenItDiffersFromTheFiles(t *testing.T) {
 	const long = "<http://e/s> <http://e/p> '''a\r\nb''' ."
 	wantTriples(t, fetchOne(t, page(turtleType, "#\r\n"+long)), `<http://e/s> <http://e/p> "a\nb" .`)
+	wantTriples(t, fetchOne(t, page("", "# saved with CR.\r<http://e/s> <http://e/p> '''a\rb''' .")), `<http://e/s> <http://e/p> "a\nb" .`)
 	wantTriples(t, fetchOne(t, page(turtleType, "#\n"+long)), `<http://e/s> <http://e/p> "a\r\nb" .`)
 }
 

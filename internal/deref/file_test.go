@@ -33,8 +33,11 @@ func TestReadFileDecodesLikeFetch(t *testing.T) {
 	path := writeFile(t, "a b.ttl.gz", compress(t, "gzip", "\uFEFF<#s> <http://e/p> <http://e/o> ."))
 	wantTriples(t, readFile(t, path, "http://e/"), "<http://e/#s> <http://e/p> <http://e/o> .")
 	wantTriples(t, readFile(t, path, ""), "<file://"+filepath.Dir(path)+"/a%20b.ttl.gz#s> <http://e/p> <http://e/o> .")
-	wantTriples(t, readFile(t, writeFile(t, "empty.nt", ""), ""))
-	wantProblem(t, readFile(t, writeFile(t, "notes.txt", "Dear all,"), ""), Failed, "not RDF", "text/plain")
+	if doc := readFile(t, writeFile(t, "empty.nt", ""), ""); doc.Outcome != OK || len(doc.Warnings) != 1 {
+		t.Errorf("an empty file: %+v", doc)
+	}
+	wantProblem(t, readFile(t, writeFile(t, "empty.rdf", ""), ""), Failed, "not RDF", "empty")
+	wantProblem(t, readFile(t, writeFile(t, "notes.txt", "Dear all,"), ""), Failed, "not RDF", "Dear all")
 	if _, err := ReadFile(t.Context(), path+"x", "", serve(t, nil).client(t)); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("a missing file: %v", err)
 	}

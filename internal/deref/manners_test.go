@@ -215,6 +215,17 @@ func TestDeadHostFailsFastAndIsTriedAgainLater(t *testing.T) {
 	wantProblem(t, fetch(t, c, s.URL+"/back"), Failed, "HTTP 410", "")
 }
 
+func TestResetsThatRetriesMendDoNotCondemnTheirHost(t *testing.T) {
+	p := pages{}
+	for i := range 100 {
+		p["/"+strconv.Itoa(i)] = inTurn(raw(""), good())
+	}
+	s := serve(t, p)
+	for _, doc := range fetchMany(t, s.client(t), s.URL, len(p)) {
+		wantTriples(t, doc, statement)
+	}
+}
+
 func TestAFewHangingURLsDoNotCondemnTheirHost(t *testing.T) {
 	t.Parallel()
 	s := serve(t, pages{"*": hang, "/doc": good()})

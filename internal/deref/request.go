@@ -33,7 +33,9 @@ type request struct {
 	encodings   string
 	validators  Validators
 
-	bytes int64
+	// lastTry is set when no retry will follow.
+	lastTry bool
+	bytes   int64
 }
 
 func (c *Client) newRequest(iri, accept string) (*request, error) {
@@ -60,9 +62,10 @@ func (c *Client) get(ctx context.Context, r *request, read func(*response) error
 func (c *Client) retry(ctx context.Context, r *request, read func(*response) error) error {
 	timeouts := 0
 	for tries := 0; ; tries++ {
+		r.lastTry = tries >= c.options.Retries
 		err := c.negotiate(ctx, r, read)
 		f := failureOf(err)
-		if f == nil || !f.Temporary || f.final || tries >= c.options.Retries {
+		if f == nil || !f.Temporary || f.final || r.lastTry {
 			return err
 		}
 		// Timeouts are dear: silence gets one more chance, and a body that is too slow gets none.
@@ -144,7 +147,8 @@ func (c *Client) send(ctx context.Context, r *request) (*response, error) {
 		if !f.Skipped && time.Since(started) >= c.options.TimeoutDer {
 			f = timeoutFailure(c.options.TimeoutDer)
 		}
-		if !f.Skipped {
+		// A busy server resets connections too, so that counts against it only when retries did not help.
+		if f.unreachable || f.Cause == causeTimeout || r.lastTry && !f.Skipped {
 			r.origin.silent(r.url, f, started, c.patience())
 		}
 		return nil, f

@@ -24,7 +24,7 @@ var (
 
 // transcode makes the stream valid UTF-8. The bytes count for more than the label, which is often a server's
 // default: first a byte-order mark, then text that is plainly UTF-16 or UTF-8, then the declared charset.
-func (s *Stream) transcode(contentType string, strict bool, warn func(rdf.Warning)) error {
+func (s *Stream) transcode(contentType string, warn func(rdf.Warning)) error {
 	head, whole, err := s.peek(headSize)
 	if err != nil {
 		return err
@@ -51,7 +51,7 @@ func (s *Stream) transcode(contentType string, strict bool, warn func(rdf.Warnin
 	case declared != nil:
 		s.push(transform.NewReader(s.r, &repair{warn: func(rdf.Warning) {}}))
 	default:
-		s.push(transform.NewReader(s.r, &repair{strict: strict, warn: warn}))
+		s.push(transform.NewReader(s.r, &repair{warn: warn}))
 	}
 	return nil
 }
@@ -123,10 +123,9 @@ func partialRune(b []byte) int {
 	return 0
 }
 
-// repair passes UTF-8 through, and reads any other byte as Windows-1252 or, if strict, refuses it.
+// repair passes UTF-8 through, and reads any other byte as Windows-1252. It warns of the first.
 type repair struct {
 	transform.NopResetter
-	strict bool
 	warn   func(rdf.Warning)
 	warned bool
 	// line and column count what has been passed, from zero.
@@ -148,9 +147,7 @@ func (t *repair) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err err
 		}
 		r, size := utf8.DecodeRune(src[nSrc:])
 		if r == utf8.RuneError && size == 1 {
-			if err := t.report(src[nSrc]); err != nil {
-				return nDst, nSrc, err
-			}
+			t.report(src[nSrc])
 			r = charmap.Windows1252.DecodeByte(src[nSrc])
 		}
 		t.advance(src[nSrc : nSrc+size])
@@ -167,29 +164,32 @@ func (t *repair) advance(text []byte) {
 	t.column += utf8.RuneCount(text)
 }
 
-func (t *repair) report(b byte) error {
-	if t.warned {
-		return nil
+func (t *repair) report(b byte) {
+	if !t.warned {
+		t.warned = true
+		t.warn(rdf.Warning{Line: t.line + 1, Column: t.column + 1, Message: fmt.Sprintf("byte 0x%02X is not UTF-8, and no other charset is declared", b)})
 	}
-	message := fmt.Sprintf("byte 0x%02X is not UTF-8, and no other charset is declared", b)
-	if t.strict {
-		return &rdf.SyntaxError{Line: t.line + 1, Column: t.column + 1, Message: message}
+}
+
+// foreignLines returns what turns a text's line ends into LF, so that a literal of several lines does not depend
+// on where a file was saved. It returns nil for a text whose first line ends in LF: there a CR is meant.
+func foreignLines(head []byte) transform.Transformer {
+	switch i := bytes.IndexByte(head, '\n'); {
+	case i > 0 && head[i-1] == '\r':
+		return unixLines{}
+	case i < 0 && bytes.Contains(head, []byte(".\r")):
+		return unixLines{bareCR: true}
 	}
-	t.warned = true
-	t.warn(rdf.Warning{Line: t.line + 1, Column: t.column + 1, Message: message + "; such bytes were read as Windows-1252"})
 	return nil
 }
 
-// usesCRLF reports whether a text's first line ends in CRLF.
-func usesCRLF(head []byte) bool {
-	i := bytes.IndexByte(head, '\n')
-	return i > 0 && head[i-1] == '\r'
+// unixLines turns CRLF into LF, and with bareCR a lone CR too.
+type unixLines struct {
+	transform.NopResetter
+	bareCR bool
 }
 
-// unixLines turns CRLF into LF, so that a literal of several lines does not depend on where a file was saved.
-type unixLines struct{ transform.NopResetter }
-
-func (unixLines) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err error) {
+func (t unixLines) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err error) {
 	for ; nSrc < len(src); nSrc++ {
 		c := src[nSrc]
 		switch {
@@ -199,6 +199,9 @@ func (unixLines) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err err
 		case nDst == len(dst):
 			return nDst, nSrc, transform.ErrShortDst
 		default:
+			if c == '\r' && t.bareCR {
+				c = '\n'
+			}
 			dst[nDst] = c
 			nDst++
 		}

@@ -15,7 +15,9 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/html"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
+	"github.com/nautilod/swget/internal/rdf/rdfxml"
 )
 
 // MaxWarnings is the most warnings that are kept for one document.
@@ -58,7 +60,7 @@ type Options struct {
 }
 
 // Link points from a document to another.
-type Link struct{ Rel, Type, URL string }
+type Link = html.Link
 
 // Content is what a document holds.
 type Content struct {
@@ -78,7 +80,7 @@ func Read(ctx context.Context, r io.Reader, source Source, o Options) (content C
 		}
 	}()
 	d := &decoder{source: source, options: o}
-	if d.text, err = open(r, source, o.Strict, d.warn); err != nil {
+	if d.text, err = open(r, source, d.warnOfCharset); err != nil {
 		return Content{}, err
 	}
 	defer d.text.Close()
@@ -94,6 +96,17 @@ type decoder struct {
 	// first is the first warning, and warnings counts them all.
 	first    rdf.Warning
 	warnings int
+	// notUTF8 is held back under strict until the document is known to be RDF.
+	notUTF8 error
+}
+
+func (d *decoder) warnOfCharset(w rdf.Warning) {
+	if d.options.Strict {
+		d.notUTF8 = new(rdf.SyntaxError(w))
+		return
+	}
+	w.Message += "; such bytes were read as Windows-1252"
+	d.warn(w)
 }
 
 func (d *decoder) warn(w rdf.Warning) {
@@ -122,9 +135,15 @@ func (d *decoder) read(ctx context.Context) error {
 		return TooLarge(d.source.MaxSize)
 	}
 	d.content.Syntax = syntax
+	if len(head) == 0 {
+		// That is valid Turtle, but more often what a failed export leaves.
+		d.warn(rdf.Warning{Message: "the document is empty"})
+		d.content.Graph = rdf.NewBuilder("").Graph()
+		return nil
+	}
 	var r io.Reader = d.text
-	if syntax.isTurtleFamily() && !d.options.Strict && usesCRLF(head) {
-		r = transform.NewReader(r, unixLines{})
+	if lines := foreignLines(head); lines != nil && syntax.isTurtleFamily() && !d.options.Strict {
+		r = transform.NewReader(r, lines)
 	}
 	var end *lastByte
 	if d.source.Unframed && d.text.top.below == nil {
@@ -137,7 +156,14 @@ func (d *decoder) read(ctx context.Context) error {
 	if end != nil && end.ended && (err != nil || d.warnings > 0) && !end.closes(syntax) {
 		return fmt.Errorf("%w: the connection closed inside a statement", ErrIncomplete)
 	}
-	if err == nil && b.Len() == 0 && d.warnings > 0 && syntax != HTML {
+	switch {
+	case errors.Is(err, rdfxml.ErrNotRDF):
+		return fmt.Errorf("%w: %v", ErrNotRDF, err)
+	case err != nil:
+	case d.notUTF8 != nil && b.Len() > 0:
+		err = d.notUTF8
+	case b.Len() == 0 && d.warnings > 0 && !d.options.Strict && syntax != HTML && syntax != JSONLD:
+		// Reading around the faults left nothing.
 		err = &rdf.SyntaxError{Line: d.first.Line, Column: d.first.Column, Message: d.first.Message}
 	}
 	if _, bad := errors.AsType[*rdf.SyntaxError](err); bad && !sure {
@@ -169,6 +195,9 @@ func (d *decoder) choose(head []byte, whole bool) (syntax Syntax, sure bool, err
 	if d.source.Local {
 		declared = claimed
 	}
+	if len(head) == 0 && !declared.isTurtleFamily() {
+		return "", false, fmt.Errorf("%w: it is empty", ErrNotRDF)
+	}
 	if d.options.Context != "" && claimed == "" && strings.HasSuffix(mediaType(d.source.Type), "json") {
 		claimed = JSONLD
 	}
@@ -183,7 +212,7 @@ func (d *decoder) choose(head []byte, whole bool) (syntax Syntax, sure bool, err
 		return syntax, true, nil
 	}
 	looks := mediaType(http.DetectContentType(head))
-	if syntax != "" && strings.HasPrefix(looks, "text/") && (declared != "" || len(head) > 0) {
+	if syntax != "" && strings.HasPrefix(looks, "text/") {
 		return syntax, false, nil
 	}
 	// Compressed filler under an RDF label is a bomb, and the limit is the better explanation.
@@ -193,8 +222,8 @@ func (d *decoder) choose(head []byte, whole bool) (syntax Syntax, sure bool, err
 		}
 	}
 	switch label := mediaType(d.source.Type); {
-	case len(head) == 0:
-		return "", false, fmt.Errorf("%w: it is empty", ErrNotRDF)
+	case looks == "text/plain":
+		return "", false, fmt.Errorf("%w: it is text that begins %.40q", ErrNotRDF, bytes.TrimLeft(head, space))
 	case label != "" && SyntaxOfType(label) == "":
 		return "", false, fmt.Errorf("%w: it is %.100s", ErrNotRDF, label)
 	}

@@ -193,14 +193,17 @@ func tagLength(text []byte, ends string) int {
 const (
 	resource = `(?:<[^<>]*>|_:\S+)`
 	literal  = `"(?:[^"\\]|\\.)*"(?:@[-\w]+|\^\^<[^<>]*>)?`
-	triple   = `^` + resource + `\s*<[^<>]*>\s*(?:` + resource + `|` + literal + `)\s*`
+	// subject and afterSubject begin a statement of Turtle, or a graph of TriG, that needs no prefix.
+	subject      = `(?:<[^<>\s]*>|_:\S+|\[\s*\]|\([^()\pL]*\)|\(\s*[<"][^()]*\))`
+	afterSubject = `(?:$|\{|a\s+<|a$|<[^<>/\s][^<>\s]*[/#:][^<>\s]*>|<[^<>\s]*>.*[.;,}]$)`
+	triple       = `^` + resource + `\s*<[^<>]*>\s*(?:` + resource + `|` + literal + `)\s*`
 )
 
 var (
 	tripleLine    = regexp.MustCompile(triple + `\.\s*(?:#.*)?$`)
 	quadLine      = regexp.MustCompile(triple + resource + `\s*\.\s*(?:#.*)?$`)
 	directive     = regexp.MustCompile(`(?i)^@?(?:prefix\s+\S*:|base)\s*<`)
-	statementLine = regexp.MustCompile(`^(?:(?:\{\s*|(?i:graph)\s*)?(?:<[^<>\s]*>|_:\S+)\s*(?:$|\{|a\s|<[^<>/\s][^<>\s]*[/#:][^<>\s]*>|<[^<>\s]*>.*[.;,]$)|\[\s*\]?\s*(?:a\s+)?<)`)
+	statementLine = regexp.MustCompile(`^(?:\{\s*|(?i:graph)\s*)?` + subject + `\s*` + afterSubject + `|^\[\s*(?:a\s+)?<`)
 	graphOpening  = regexp.MustCompile(`(?m)^\s*(?:(?i:graph)\s+)?[^\s"'#]*\s*\{`)
 )
 
@@ -209,7 +212,7 @@ func detectStatements(head []byte, whole bool, claimed Syntax) Syntax {
 	// A few lines are enough, and most documents show themselves in the first.
 	const enough = 50
 	var triples, turtle, other int
-	for line := range bytes.Lines(head) {
+	for line := range bytes.FieldsFuncSeq(head, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		line = bytes.Trim(line, space)
 		switch {
 		case len(line) == 0 || line[0] == '#':

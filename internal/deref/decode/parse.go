@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/html"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
 	"github.com/nautilod/swget/internal/rdf/rdfxml"
 	"github.com/nautilod/swget/internal/rdf/turtle"
@@ -80,8 +81,8 @@ func (d *decoder) parseHTML(ctx context.Context, b *rdf.Builder, r io.Reader, o 
 			return err
 		}
 	}
-	//HTML
-	return ErrNotRDF
+	d.content.Links, err = html.ParseInto(ctx, b, bytes.NewReader(page), o, d.options.Contexts)
+	return err
 }
 
 func showsData(page []byte) bool {

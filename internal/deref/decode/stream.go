@@ -92,15 +92,15 @@ type Stream struct {
 
 // Text undoes the compression and charset of r.
 func Text(r io.Reader, source Source) (*Stream, error) {
-	return open(r, source, false, func(rdf.Warning) {})
+	return open(r, source, func(rdf.Warning) {})
 }
 
-func open(r io.Reader, source Source, strict bool, warn func(rdf.Warning)) (*Stream, error) {
+func open(r io.Reader, source Source, warn func(rdf.Warning)) (*Stream, error) {
 	s := &Stream{top: &layer{r: r, max: source.MaxSize}}
 	s.push(s.top)
 	err := s.decompress(source.Encodings)
 	if err == nil {
-		err = s.transcode(source.Type, strict, warn)
+		err = s.transcode(source.Type, warn)
 	}
 	if err != nil {
 		s.Close()
