@@ -111,10 +111,6 @@ func (b *Builder) slot(t IDTriple) *uint32 {
 // Len returns the number of distinct triples so far.
 func (b *Builder) Len() int { return len(b.triples) }
 
-// Size returns the bytes of text in the distinct terms so far. Parsers watch it, because
-// prefixes and entities let a small document spell very long terms.
-func (b *Builder) Size() int { return len(b.terms.text) }
-
 // Graph returns the triples so far. Later additions do not change it.
 func (b *Builder) Graph() *Graph {
 	g := &Graph{terms: b.terms}

@@ -116,7 +116,7 @@ func (d *dictionary) intern(k key) ID {
 		return id
 	}
 	d.entries = append(d.entries, entry{len(d.text), uint32(len(k.value)), uint32(len(k.annotation)), hash, k.form})
-	d.text = append(append(reserve(d.text, len(k.value)+len(k.annotation), 2048), k.value...), k.annotation...)
+	d.text = append(append(reserve(d.text, len(k.value)+len(k.annotation), 4096), k.value...), k.annotation...)
 	id = ID(len(d.entries))
 	d.slots[slot] = id
 	return id

@@ -51,6 +51,8 @@ type lexer struct {
 	// Each is set once a search for the closing mark has met the end, so that there is no second search.
 	openQuotes [2]bool
 	openBrace  bool
+
+	colonless [2]int64 // the offsets of the last run of name characters that had no colon after it
 }
 
 var (

@@ -119,8 +119,15 @@ func (l *lexer) prefixEnd() int {
 
 // scanName reads a prefixed name or a keyword.
 func (l *lexer) scanName() {
+	// A keyword ends at a dot, and a prefix need not. Without this memory each word of
+	// "a.a.a.a…" would search the rest of the run for a colon.
+	if at := l.Offset(l.pos); l.colonless[0] < at && at < l.colonless[1] {
+		l.scanKeyword(int(l.colonless[1] - l.Offset(0)))
+		return
+	}
 	colon := l.prefixEnd()
 	if l.At(colon) != ':' {
+		l.colonless = [2]int64{l.Offset(l.pos), l.Offset(colon)}
 		l.scanKeyword(colon)
 		return
 	}

@@ -18,6 +18,7 @@ var faults = []struct {
 }{
 	{"prose", "this is not Turtle .", "", 2},
 	{"prose without a dot", "Warning: it's {{{ broken", "", 2},
+	{"keywords between dots", ":s a.5. :s :p true.a.a.a .", ":s a .5 . :s :p true .", 2},
 	{"no object", ":s :p .", "", 2},
 	{"no object or dot", ":s :p", "", 3},
 	{"only a subject", ":s", "", 3},
