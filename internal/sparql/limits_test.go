@@ -38,7 +38,7 @@ func TestLimits(t *testing.T) {
 		{"variables", "SELECT" + numbered(" ?v%d", 2000) + " {}"},
 		{"patterns", "ASK {" + strings.Repeat("?s ?p ?o .", 2000) + "}"},
 		{"operators", "ASK { FILTER(1" + strings.Repeat("+1", 100_000) + ") }"},
-		{"regular expressions", "ASK {" + strings.Repeat(`FILTER REGEX(?x, "a")`, 200) + "}"},
+		{"regular expressions", "ASK {" + strings.Repeat(`FILTER REGEX(?x, "a{900}")`, 200) + "}"},
 		{"size of a regular expression", `ASK { FILTER REGEX(?x, "(abcdefghijklmnop){1000}") }`},
 		{"size of a regular expression", `ASK { FILTER REGEX("", STR("(abcdefghijklmnop){1000}")) }`},
 		{"size of a regular expression", `ASK { FILTER REGEX(?x, "` + strings.Repeat(`\\w-`, 500) + `") }`},

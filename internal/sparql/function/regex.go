@@ -40,6 +40,9 @@ func CompileRegex(name, pattern, flags string) (*Regex, error) {
 	return r, err
 }
 
+// Size measures what the pattern costs to compile and to keep.
+func (r *Regex) Size() int { return r.size }
+
 // computedRegex is the function for a pattern that is not a constant. It keeps the last one compiled.
 func computedRegex(name string, flagsAt int) Func {
 	return func(env *Env, args []rdf.Term) rdf.Term {

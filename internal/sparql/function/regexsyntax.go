@@ -14,6 +14,10 @@ import (
 // maxRegexSize bounds a pattern's bytes, and its size with counted repetitions written out.
 const maxRegexSize = 10_000
 
+// rangeSize is what a range or a named class adds to that size. Compiling cannot be interrupted,
+// and with the flag "i" one of these can take a millisecond.
+const rangeSize = 40
+
 // The characters of XML names, as ranges in a character class.
 const (
 	nameStart = `:A-Z_a-z\x{C0}-\x{D6}\x{D8}-\x{F6}\x{F8}-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}` +
@@ -23,9 +27,8 @@ const (
 
 // translateRegex rewrites an XPath pattern and its flags for package regexp, and measures the result.
 func translateRegex(pattern, flags string) (source string, size int, err error) {
-	tooLarge := &rdf.LimitError{Limit: "size of a regular expression", Max: maxRegexSize}
 	if len(pattern) > maxRegexSize {
-		return "", 0, tooLarge
+		return "", 0, regexTooLarge()
 	}
 	if strings.Trim(flags, "smixq") != "" {
 		return "", 0, errors.New("the flags are s, m, i, x and q")
@@ -47,10 +50,14 @@ func translateRegex(pattern, flags string) (source string, size int, err error) 
 	} else if err != nil {
 		return "", 0, err
 	}
-	if size = regexSize(tree); size+classSize(tree)/64 > maxRegexSize {
-		return "", 0, tooLarge
+	if size = regexSize(tree) + t.size; size > maxRegexSize {
+		return "", 0, regexTooLarge()
 	}
 	return source, size, nil
+}
+
+func regexTooLarge() error {
+	return &rdf.LimitError{Limit: "size of a regular expression", Max: maxRegexSize}
 }
 
 func regexSize(re *syntax.Regexp) int {
@@ -64,18 +71,16 @@ func regexSize(re *syntax.Regexp) int {
 	return size
 }
 
-// classSize counts the bounds in character classes: \w alone has over a thousand.
-func classSize(re *syntax.Regexp) int {
-	size := len(re.Rune)
-	for _, sub := range re.Sub {
-		size += classSize(sub)
-	}
-	return size
-}
-
 type regexTranslator struct {
 	rest, flags string
+	size        int // of the ranges and named classes so far
 	err         error
+}
+
+func (t *regexTranslator) countRange() {
+	if t.size += rangeSize; t.size > maxRegexSize {
+		t.err = regexTooLarge()
+	}
 }
 
 func (t *regexTranslator) has(flag string) bool { return strings.Contains(t.flags, flag) }
@@ -119,7 +124,11 @@ func (t *regexTranslator) pattern() string {
 
 // escape translates what follows a backslash. A class comes without its brackets.
 func (t *regexTranslator) escape() (text string, isClass bool) {
-	switch c := t.take(); c {
+	c := t.take()
+	if strings.ContainsAny(c, "dDwWsSiIcCpP") {
+		t.countRange()
+	}
+	switch c {
 	case "d":
 		return `\p{Nd}`, true
 	case "D":
@@ -161,6 +170,7 @@ func (t *regexTranslator) class() string {
 		case t.accept("]"):
 			return string(out) + "]"
 		case t.accept("-["):
+			t.countRange()
 			removed := t.class()
 			if !t.accept("]") && t.err == nil {
 				t.err = errors.New("a subtraction must end its character class")
@@ -172,6 +182,9 @@ func (t *regexTranslator) class() string {
 		case t.accept(`\`):
 			text, _ := t.escape()
 			out = append(out, text...)
+		case t.accept("-"):
+			t.countRange()
+			out = append(out, '-')
 		default:
 			out = append(out, t.take()...)
 		}

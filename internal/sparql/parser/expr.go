@@ -207,11 +207,12 @@ func (p *parser) checkRegex(place token, call *algebra.Call) {
 	if !ok {
 		return
 	}
-	p.regexes++
-	p.within(p.regexes, maxRegexes, "regular expressions in a query")
-	if _, err := function.CompileRegex(call.Name, pattern, flags); err != nil {
+	regex, err := function.CompileRegex(call.Name, pattern, flags)
+	if err != nil {
 		p.fail(place.start, place.end, err, "cannot use the regular expression %.60q: %v", pattern, err)
 	}
+	p.regexSize += regex.Size()
+	p.within(p.regexSize, maxRegexSize, "size of a query's regular expressions")
 }
 
 // aggregate adds an aggregate to its query and returns the variable that will hold its value.

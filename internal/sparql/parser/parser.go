@@ -18,7 +18,7 @@ const (
 	maxVariables = 1000
 	maxPatterns  = 1000
 	maxOperators = 5000
-	maxRegexes   = 100
+	maxRegexSize = 20_000
 )
 
 // Options are those of package sparql that bear on parsing.
@@ -44,8 +44,8 @@ type parser struct {
 	// aggregating is the query that takes aggregates here, nil where they are not allowed.
 	aggregating *algebra.Select
 	// used collects the variables that an expression uses outside aggregates and EXISTS.
-	used                                          []token
-	depth, patterns, operators, regexes, iriBytes int
+	used                                            []token
+	depth, patterns, operators, regexSize, iriBytes int
 }
 
 // Parse parses a query. Its error is a *SyntaxError.
