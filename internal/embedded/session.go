@@ -147,16 +147,17 @@ func (s *session) leave() error {
 		return errors.New("the embedded services did not stop: end the process `swget services` by hand")
 	}
 	// The connection closes a moment before the process is gone.
-	for deadline = time.Now().Add(time.Second); supervisor != 0 && running(supervisor) && time.Now().Before(deadline); {
+	for deadline = time.Now().Add(3 * time.Second); supervisor != 0 && running(supervisor) && time.Now().Before(deadline); {
 		time.Sleep(time.Millisecond)
 	}
 	return nil
 }
 
-// running reports whether pid has yet to exit. One that is waiting to be reaped has exited.
+// running reports whether pid has yet to exit. One that only waits to be reaped has exited, but its
+// first thread looks like that while the others still hold its files.
 func running(pid int) bool {
-	if stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid)); err == nil {
-		return !bytes.Contains(stat, []byte(") Z "))
+	if status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid)); err == nil {
+		return !bytes.Contains(status, []byte("State:\tZ")) || !bytes.Contains(status, []byte("Threads:\t1\n"))
 	}
 	return syscall.Kill(pid, 0) == nil
 }

@@ -30,19 +30,19 @@ func Claim(wanted int) (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		return port, listener.Close()
+		return port, Release(listener)
 	}
 	// A process that was just killed lets go of its locks and its ports in no fixed order.
 	for range 10 {
 		if listener, err := net.Listen("tcp", Address(wanted)); err == nil {
-			return wanted, listener.Close()
+			return wanted, Release(listener)
 		}
 		time.Sleep(20 * time.Millisecond)
 	}
 	return 0, fmt.Errorf("cannot listen on %s: %w", Address(wanted), ErrTaken)
 }
 
-// Reserve holds a free port until the listener is closed.
+// Reserve holds a free port until the listener is given to Release.
 func Reserve() (listener net.Listener, port int, err error) {
 	for range 100 {
 		port = lowest + rand.IntN(highest-lowest+1)
@@ -51,4 +51,20 @@ func Reserve() (listener net.Listener, port int, err error) {
 		}
 	}
 	return nil, 0, fmt.Errorf("no free port on %s: %w", Host, err)
+}
+
+// Release returns when the listener's port can be bound again. Closing is not enough: a child that
+// another goroutine is starting holds a copy of every descriptor until it has loaded its program.
+func Release(listener net.Listener) error {
+	if err := listener.Close(); err != nil {
+		return err
+	}
+	for deadline := time.Now().Add(5 * time.Second); time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
+		conn, err := net.DialTimeout("tcp", listener.Addr().String(), time.Second)
+		if err != nil {
+			return nil
+		}
+		_ = conn.Close()
+	}
+	return fmt.Errorf("cannot listen on %s: %w", listener.Addr(), ErrTaken)
 }

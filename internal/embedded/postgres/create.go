@@ -61,8 +61,7 @@ func (cl *cluster) create(ctx context.Context) error {
 	if err := cl.account.own(draft); err != nil {
 		return err
 	}
-	// The host method takes the place of initdb's default, trust. No password is set yet, which
-	// initdb accepts as long as one of the two methods needs none.
+	// The password is set afterwards, which initdb accepts if one of the two methods needs none.
 	err := cl.run(ctx, invocation{program: "initdb", data: draft, args: []string{
 		"--username=" + name, "--encoding=UTF8", "--locale=C", "--auth-host=scram-sha-256", "--auth-local=reject", "--no-sync",
 	}})

@@ -186,8 +186,12 @@ func extract(root *os.Root, header *tar.Header, content io.Reader) error {
 		if err != nil {
 			return err
 		}
+		mode := fs.FileMode(0o644)
+		if header.Mode&0o111 != 0 {
+			mode = 0o755
+		}
 		_, err = io.Copy(file, content)
-		return errors.Join(err, file.Chmod(0o644|header.FileInfo().Mode()&0o111), file.Close())
+		return errors.Join(err, file.Chmod(mode), file.Close())
 	}
 	return nil
 }

@@ -57,6 +57,13 @@ func SourceFromEnv() Source {
 	return s
 }
 
+// Check returns ErrMissing unless a Postgres is installed. It downloads nothing.
+func (s Source) Check(ctx context.Context) error {
+	s.Mirror = ""
+	_, err := s.programs(ctx, 0, "", nil)
+	return err
+}
+
 // programs returns the directory of a Postgres of the given major version, or of any that will do if that is 0.
 func (s Source) programs(ctx context.Context, major int, downloads string, notify func(string)) (string, error) {
 	wanted := fmt.Sprintf("%d or later", oldestMajor)
@@ -70,7 +77,11 @@ func (s Source) programs(ctx context.Context, major int, downloads string, notif
 		return "", cmp.Or(ctx.Err(), fmt.Errorf("%w %s in %s: set SWGET_POSTGRES_BIN to the directory that holds its postgres and initdb, or unset it", ErrMissing, wanted, s.Bin))
 	}
 	build := pinnedBuild()
-	for _, dir := range append(slices.Clip(s.Search), filepath.Join(build.dir(downloads), "bin")) {
+	search := slices.Clip(s.Search)
+	if downloads != "" {
+		search = append(search, filepath.Join(build.dir(downloads), "bin"))
+	}
+	for _, dir := range search {
 		if bin, ok := suitable(ctx, dir, major); ok {
 			return bin, nil
 		}

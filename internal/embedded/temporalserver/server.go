@@ -58,7 +58,7 @@ type Server struct {
 }
 
 // Start returns once the frontend accepts clients. Schedules begin to fire a few seconds later, or
-// as soon as a client asks about one. A process may start one server on each directory.
+// as soon as a client asks about one. A process may use a directory only once.
 func Start(c Config) (*Server, error) {
 	s := &Server{apiKey: c.APIKey, logger: newLogger(c.Log)}
 	var err error
@@ -109,7 +109,7 @@ func (s *Server) run(services ...primitives.ServiceName) error {
 	var names []string
 	for _, name := range services {
 		names = append(names, string(name))
-		if err := s.reserved[name].Close(); err != nil {
+		if err := port.Release(s.reserved[name]); err != nil {
 			return err
 		}
 	}

@@ -61,6 +61,12 @@ func Installed() postgres.Source {
 	return source
 }
 
+// RequirePostgres skips the test if no Postgres is installed, or fails it if CI is set.
+func RequirePostgres(t testing.TB) {
+	t.Helper()
+	Require(t, Installed().Check(t.Context()))
+}
+
 // Require ends the test if err is not nil. A missing Postgres only skips it, unless CI is set.
 func Require(t testing.TB, err error) {
 	t.Helper()
