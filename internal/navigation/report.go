@@ -67,9 +67,15 @@ func Cost(total, tests, actions time.Duration) Seconds {
 	}
 }
 
+// ActionFailed is the outcome of a problem with firings. Its Host is the action's name.
+const ActionFailed = "action failed"
+
+// MaxProblems is how many groups of problems a report lists.
+const MaxProblems = 50
+
 // Problem counts the documents or nodes of one host that share a cause.
 type Problem struct {
-	// Outcome is "failed" or "skipped".
+	// Outcome is "failed", "skipped" or ActionFailed.
 	Outcome string `json:"outcome"`
 	Cause   string `json:"cause"`
 	Host    string `json:"host"`

@@ -1,0 +1,172 @@
+// Package activities holds swget's Temporal activities.
+//
+// An activity costs some 40 ms, so none is for a single URI. Dereference and Ask are slices of several
+// seconds, in which they lease batches of pairs and hand them to workers over NATS. The leases are in
+// Postgres, so a slice ends without waiting for its batches and the next one carries on.
+package activities
+
+import (
+	"context"
+	"errors"
+	"hash/fnv"
+	"sync"
+	"time"
+
+	"go.temporal.io/sdk/activity"
+
+	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/bus"
+	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/store"
+	"github.com/nautilod/swget/workflows"
+)
+
+// Activities are the activities of one worker. Package worker sets them up.
+type Activities struct {
+	Store *store.Store
+	Bus   *bus.Bus
+	// Worker is the name of this process's worker.
+	Worker string
+	// Slice is how long Dereference, Ask and Firings run before they return to the workflow.
+	Slice time.Duration
+	// Prepare returns what the actions of a navigation need, and a function to call when done with it.
+	Prepare func(context.Context, workflows.Navigation) (action.Setting, func(), error)
+	Actions action.Set
+	// Attempted is told of each attempt at a firing.
+	Attempted func(action string, succeeded bool)
+}
+
+// slice is one run of an activity that follows a navigation.
+type slice struct {
+	*Activities
+	input      workflows.Navigation
+	navigation store.Navigation
+	workers    []string
+	// finished counts, by host, the documents committed since work was last called.
+	finished map[string]int
+}
+
+// errDone is how work ends its slice early.
+var errDone = errors.New("done")
+
+// follow calls work at the start, after every commit and every second, until the slice is over. It
+// reports whether the navigation is still running. look reads the navigation's row.
+func (s *slice) follow(ctx context.Context, look func(context.Context) (store.Navigation, error), work func(context.Context) error) (bool, error) {
+	news := newMailbox()
+	stop, err := s.Bus.Watch(s.input.Number, news.put)
+	if err != nil {
+		return false, err
+	}
+	defer stop()
+	over, tick := time.After(s.Slice), time.NewTimer(0)
+	defer tick.Stop()
+	for due := true; ; {
+		if due {
+			if running, err := s.refresh(ctx, look); err != nil || !running {
+				return false, err
+			}
+			tick.Reset(s.untilTick())
+		}
+		if err := work(ctx); errors.Is(err, errDone) {
+			return true, nil
+		} else if err != nil {
+			return false, err
+		}
+		select {
+		case <-news.ready:
+			var latest store.Progress
+			latest, s.finished = news.take()
+			n := &s.navigation
+			n.ToDereference, n.ToAsk, n.Actions = latest.ToDereference, latest.ToAsk, latest.Actions
+			n.Results, n.Bytes, due = max(n.Results, latest.Results), max(n.Bytes, latest.Bytes), latest.Ended
+		case <-tick.C:
+			s.finished, due = nil, true
+		case <-over:
+			return true, nil
+		case <-activity.GetWorkerStopChannel(ctx):
+			return true, nil
+		case <-ctx.Done():
+			return false, ctx.Err()
+		}
+	}
+}
+
+func (s *slice) refresh(ctx context.Context, look func(context.Context) (store.Navigation, error)) (running bool, err error) {
+	activity.RecordHeartbeat(ctx)
+	s.navigation, err = look(ctx)
+	if gone, ok := errors.AsType[*store.UserError](err); ok && gone.Missing {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	if s.workers, err = s.Store.StandingWorkers(ctx); len(s.workers) == 0 {
+		s.workers = []string{s.Worker}
+	}
+	return s.navigation.Status == navigation.Running && s.navigation.Epoch == s.input.Epoch, err
+}
+
+func (s *slice) read(ctx context.Context) (store.Navigation, error) {
+	return s.Store.Get(ctx, s.input.Number)
+}
+
+// untilTick is a second, or less if the time budget ends sooner.
+func (s *slice) untilTick() time.Duration {
+	if n := s.navigation; n.Budgets.Timeout > 0 {
+		return min(time.Second, max(n.Budgets.Timeout-n.Elapsed, 10*time.Millisecond))
+	}
+	return time.Second
+}
+
+// dispatch hands a lease to the worker that ranks highest for its affinity. So a host stays with one
+// worker, along with its connections and its turn, and moves only when that worker leaves or is outranked.
+func (s *slice) dispatch(lease store.Lease, affinity string) error {
+	var chosen string
+	var highest uint64
+	for _, worker := range s.workers {
+		hash := fnv.New64a()
+		_, _ = hash.Write([]byte(affinity + " " + worker))
+		// FNV alone leaves the ranks of similar names correlated.
+		rank := hash.Sum64()
+		if rank = (rank ^ rank>>32) * 0x9e3779b97f4a7c15; rank >= highest {
+			chosen, highest = worker, rank
+		}
+	}
+	return s.Bus.Dispatch(chosen, bus.Batch{
+		Navigation: s.input.Number, Epoch: s.input.Epoch, Lease: lease.ID, Stored: lease.Host == "",
+	})
+}
+
+// mailbox merges announcements, so that a busy reader handles many at once.
+type mailbox struct {
+	ready    chan struct{}
+	mu       sync.Mutex
+	latest   store.Progress
+	finished map[string]int
+}
+
+func newMailbox() *mailbox {
+	return &mailbox{ready: make(chan struct{}, 1), finished: map[string]int{}}
+}
+
+func (m *mailbox) put(progress store.Progress) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if progress.Commits >= m.latest.Commits {
+		m.latest = progress
+	}
+	for host, count := range progress.Finished {
+		m.finished[host] += count
+	}
+	select {
+	case m.ready <- struct{}{}:
+	default:
+	}
+}
+
+func (m *mailbox) take() (store.Progress, map[string]int) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	finished := m.finished
+	m.finished = map[string]int{}
+	return m.latest, finished
+}

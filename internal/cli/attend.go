@@ -1,0 +1,210 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"syscall"
+	"time"
+
+	"go.temporal.io/sdk/client"
+
+	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/cluster"
+	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/route/routeflag"
+	"github.com/nautilod/swget/internal/store"
+	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/worker"
+)
+
+const (
+	// interruptGrace lets the requests in flight at Ctrl-C finish, so that they need not be made again.
+	interruptGrace = 500 * time.Millisecond
+	// pauseTime is how long an interrupted command waits for Postgres.
+	pauseTime = 10 * time.Second
+)
+
+// checkDetach refuses to leave a navigation where nobody would carry it out.
+func checkDetach(ctx context.Context, c *cluster.Cluster, invocation routeflag.Invocation) error {
+	if !invocation.Detach {
+		return nil
+	}
+	standing, err := c.Store.StandingWorkers(ctx)
+	if err == nil && len(standing) == 0 {
+		return errors.New("--detach leaves the work to a running worker, and there is none: start `swget serve` or `swget worker` first")
+	}
+	return err
+}
+
+// attendant sees to it that a navigation has a workflow and a worker while its command runs.
+type attendant struct {
+	cluster *cluster.Cluster
+	plan    *walk.Plan
+	number  int32
+	// own is the command's worker, which it has only if there is no standing one.
+	own *worker.Worker
+	run client.WorkflowRun
+}
+
+// attend starts a navigation's workflow, and shows what it finds until it ends.
+func attend(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *walk.Plan, out *outputs) error {
+	a := &attendant{cluster: c, plan: plan, number: n.Number}
+	tail := &cluster.Tail{Store: c.Store, Number: n.Number, Observer: out.observer(), Outage: func(error) {
+		out.warn("Postgres does not answer; the navigation goes on when it does")
+	}}
+	err := a.start(ctx, n)
+	if err == nil && out.Detach {
+		_, err = fmt.Println(n.ID)
+		return err
+	}
+	if err == nil {
+		n, err = a.follow(ctx, tail)
+	}
+	interrupted := ctx.Err() != nil
+	ctx = context.WithoutCancel(ctx)
+	if err != nil {
+		if n, err = a.abort(ctx, tail, err, interrupted); err != nil {
+			return err
+		}
+	}
+	a.leave(ctx)
+
+	report, err := c.Store.Summary(ctx, n)
+	if err == nil {
+		err = out.finish(report, func(visit func(string, *rdf.Graph) error) error { return c.Store.Descriptions(ctx, n.Number, visit) })
+	}
+	if err != nil {
+		return err
+	}
+	if advice := howToGoOn(report); advice != "" {
+		say("%s", advice)
+	}
+	if interrupted && n.Status == navigation.Paused {
+		return &exit{code: exitInterrupted}
+	}
+	return ending(report)
+}
+
+func (a *attendant) start(ctx context.Context, n store.Navigation) error {
+	if n.Status != navigation.Running {
+		return nil
+	}
+	queue, err := a.queue(ctx)
+	if err == nil {
+		a.run, err = a.cluster.Start(ctx, n, a.plan, queue)
+	}
+	return err
+}
+
+// queue returns a task queue that has a worker, and starts one if need be.
+func (a *attendant) queue(ctx context.Context) (string, error) {
+	if a.own == nil {
+		standing, err := a.cluster.Store.StandingWorkers(ctx)
+		if err != nil || len(standing) > 0 {
+			return a.cluster.SharedQueue(), err
+		}
+		a.own, err = worker.Start(ctx, a.cluster, worker.Config{Only: a.number, NoEffects: !action.HasEffects(a.plan)})
+		if err != nil {
+			return "", err
+		}
+	}
+	return a.own.Queue(), nil
+}
+
+// follow shows the navigation, and takes it over if its workflow or its workers are lost.
+func (a *attendant) follow(ctx context.Context, tail *cluster.Tail) (store.Navigation, error) {
+	var watching sync.WaitGroup
+	defer watching.Wait()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	watching.Go(func() {
+		for tick := time.Tick(time.Second); ctx.Err() == nil; {
+			select {
+			case <-tick:
+				if err := a.rescue(ctx); err != nil && ctx.Err() == nil {
+					a.cluster.Logger.Warn("cannot look after the navigation", "error", err)
+				}
+			case <-ctx.Done():
+			}
+		}
+	})
+	return tail.Follow(ctx, a.cluster.Bus)
+}
+
+func (a *attendant) rescue(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, cluster.AbandonedAfter)
+	defer cancel()
+	n, err := a.cluster.Store.Get(ctx, a.number)
+	if err != nil || n.Status != navigation.Running || n.Quiet < cluster.AbandonedAfter {
+		return err
+	}
+	queue, err := a.queue(ctx)
+	if err != nil {
+		return err
+	}
+	return a.cluster.Adopt(ctx, n, queue)
+}
+
+// abort pauses a navigation that the command can no longer attend. After an interrupt it shows the last
+// results and returns the navigation; otherwise it returns the cause.
+func (a *attendant) abort(ctx context.Context, tail *cluster.Tail, cause error, interrupted bool) (store.Navigation, error) {
+	if a.own != nil {
+		a.own.Drain(interruptGrace)
+	}
+	pausing, cancel := context.WithTimeout(ctx, pauseTime)
+	defer cancel()
+	n, err := a.cluster.Pause(pausing, a.number)
+	if interrupted && err == nil {
+		if n, err = tail.Drain(ctx); err == nil {
+			return n, nil
+		}
+	}
+	a.leave(ctx)
+	switch {
+	case interrupted:
+		return n, &exit{exitInterrupted, fmt.Errorf("interrupted (%w); to go on: swget resume %s", err, n.ID)}
+	case errors.Is(cause, syscall.EPIPE) && n.Status == navigation.Paused:
+		return n, &exit{exitInterrupted, fmt.Errorf("standard output was closed; to go on: swget resume %s", n.ID)}
+	}
+	return n, cause
+}
+
+// leave stops the command's own worker, once it has seen the workflow to its end.
+func (a *attendant) leave(ctx context.Context) {
+	if a.own == nil {
+		return
+	}
+	if a.run != nil {
+		ctx, cancel := context.WithTimeout(ctx, time.Second)
+		defer cancel()
+		// Only for tidiness: Postgres has the outcome, and a resume replaces a workflow left open.
+		_ = a.run.Get(ctx, nil)
+	}
+	a.own.Stop(interruptGrace)
+}
+
+func howToGoOn(r navigation.Report) string {
+	switch {
+	case r.Status == navigation.Paused:
+		return "paused; to go on: swget resume " + r.ID
+	case r.Status == navigation.Stopped:
+		return fmt.Sprintf("to go on, give a larger budget: swget resume %s --%s N", r.ID, r.StopReason)
+	case r.Status == navigation.Complete && r.ActionsFailed > 0:
+		return fmt.Sprintf("to try the failed actions again: swget resume %s --retry-failed", r.ID)
+	}
+	return ""
+}
+
+// ending turns a report, which has been shown, into the exit code.
+func ending(r navigation.Report) error {
+	switch {
+	case r.Status == navigation.Failed:
+		return &exit{code: exitFailed}
+	case r.Incomplete():
+		return &exit{code: exitIncomplete}
+	}
+	return nil
+}

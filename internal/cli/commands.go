@@ -1,0 +1,11 @@
+package cli
+
+import "github.com/spf13/cobra"
+
+func commands() []*cobra.Command {
+	return []*cobra.Command{
+		runCommand(), resumeCommand(), pauseCommand(), cancelCommand(),
+		listCommand(), statusCommand(), resultsCommand(), sqlCommand(),
+		servicesCommand(),
+	}
+}

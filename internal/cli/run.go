@@ -1,0 +1,98 @@
+package cli
+
+import (
+	"context"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/cluster"
+	"github.com/nautilod/swget/internal/ephemeral"
+	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/route/routeflag"
+	"github.com/nautilod/swget/internal/walk"
+)
+
+func runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "run SEED... EXPRESSION",
+		GroupID: navigating,
+		Short:   "Navigate from seeds along an expression",
+		Long: `Navigate from the seeds along a NautiLOD expression, and print each result once, as it is found.
+The word "run" may be left out.
+
+  p  ^p  <_>        follow a predicate, follow it backwards, follow any
+  a/b  a|b          one after the other, either
+  e*  e+  e?  e{2,3}  repeat
+  e[ASK { … }]      keep the nodes whose description passes; ?ctx is the node
+  emit(?x)[SELECT …]  an action on the node
+
+Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`,
+		Example: `  swget run dbr:Stanley_Kubrick '(owl:sameAs)*/<_>'
+  swget run dbo:Person '(^rdfs:subClassOf)+[ASK { ?ctx owl:equivalentClass ?c }]' --id people
+  swget run --seeds seeds.txt 'foaf:knows{1,3}' --max-documents 10000 --format csv
+  swget run -f examples/films.yaml --emit firings.jsonl
+  swget dbp:Rome '(<owl:sameAs>)*' -saveGraph -domains {dbpedia.org,rdf.freebase.com} -maxDerTriples 500`,
+	}
+	flags := routeflag.Bind(cmd.Flags())
+	completeWords(cmd, "format", "text", "jsonl", "csv")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		invocation, err := flags.Resolve(args, os.Stdin)
+		if err != nil {
+			return usage(err)
+		}
+		plan, err := compile(invocation.Route)
+		if err != nil {
+			return err
+		}
+		if invocation.ID == "" {
+			invocation.ID = cluster.NewID(time.Now())
+		}
+		out, err := openOutputs(invocation)
+		if err != nil {
+			return usage(err)
+		}
+		defer out.close()
+		if invocation.Ephemeral {
+			return runEphemeral(cmd.Context(), plan, out)
+		}
+		return withCluster(cmd.Context(), debugLogger(), func(c *cluster.Cluster) error {
+			if err := checkDetach(cmd.Context(), c, invocation); err != nil {
+				return err
+			}
+			n, err := c.Submit(cmd.Context(), invocation.ID, plan)
+			if err != nil {
+				return mistake(err)
+			}
+			return attend(cmd.Context(), c, n, plan, out)
+		})
+	}
+	return cmd
+}
+
+// compile refuses a route that cannot run, before any service starts.
+func compile(r route.Route) (*walk.Plan, error) {
+	plan, err := walk.Compile(r)
+	if err == nil {
+		err = action.Builtin().Check(plan)
+	}
+	return plan, usage(err)
+}
+
+func runEphemeral(ctx context.Context, plan *walk.Plan, out *outputs) error {
+	n := ephemeral.New(out.ID, plan, action.Builtin(), out.observer())
+	report, err := n.Run(ctx)
+	if err != nil && ctx.Err() == nil {
+		return err
+	}
+	if err := out.finish(report, n.Descriptions); err != nil {
+		return err
+	}
+	if ctx.Err() != nil {
+		say("interrupted; an --ephemeral navigation cannot be resumed")
+		return &exit{code: exitInterrupted}
+	}
+	return ending(report)
+}

@@ -1,0 +1,95 @@
+// Package navigation holds what durable and ephemeral navigations share: the rules for when one ends,
+// its report, and its firings.
+package navigation
+
+import (
+	"time"
+
+	"github.com/nautilod/swget/internal/route"
+)
+
+// The budgets, as stop reasons.
+const (
+	MaxDocuments = "max-documents"
+	MaxResults   = "max-results"
+	MaxSize      = "max-size"
+	Timeout      = "timeout"
+)
+
+// Counts is how far a navigation has come.
+type Counts struct {
+	// Results includes those beyond --max-results, which are kept for a resume but not shown.
+	Results, Pairs int64
+	// ToDereference and ToAsk split the frontier by whether the document is still to be fetched.
+	ToDereference, ToAsk                   int64
+	Documents, Failed, Skipped             int64
+	Triples, Bytes                         int64
+	Warnings, TestsTimedOut                int64
+	Actions, ActionsPending, ActionsFailed int64
+	Elapsed, TestTime, ActionTime          time.Duration
+	SeedRead                               bool
+	SeedFailure                            string
+}
+
+// Spent returns the budget that forbids any further step, or "".
+func (c Counts) Spent(b route.Budgets) string {
+	switch {
+	case b.Timeout > 0 && c.Elapsed >= b.Timeout:
+		return Timeout
+	case b.MaxResults > 0 && c.Results >= b.MaxResults:
+		return MaxResults
+	case b.MaxBytes > 0 && c.Bytes >= b.MaxBytes && c.ToDereference > 0 && c.ToAsk == 0:
+		return MaxSize
+	case b.MaxDocuments > 0 && c.Documents+c.Failed >= b.MaxDocuments && c.ToDereference > 0 && c.ToAsk == 0:
+		return MaxDocuments
+	}
+	return ""
+}
+
+// MayFetch returns how many more dereferences the budgets allow, up to most.
+func (c Counts) MayFetch(b route.Budgets, most int64) int64 {
+	if c.Spent(b) != "" || (b.MaxBytes > 0 && c.Bytes >= b.MaxBytes) {
+		return 0
+	}
+	if b.MaxDocuments > 0 {
+		return min(most, b.MaxDocuments-c.Documents-c.Failed)
+	}
+	return most
+}
+
+// Verdict returns the status that a running navigation should now have, and the reason if it ends early.
+// Firings are seen through before it ends, unless time is what ran out.
+func (c Counts) Verdict(b route.Budgets) (Status, string) {
+	unfinished := c.ToDereference+c.ToAsk > 0 || c.Results > c.Shown(b)
+	spent := c.Spent(b)
+	switch {
+	case spent == Timeout && (unfinished || c.ActionsPending > 0):
+		return Stopped, spent
+	case c.ActionsPending > 0 || (unfinished && spent == ""):
+		return Running, ""
+	case unfinished:
+		return Stopped, spent
+	case c.SeedFailure != "" && !c.SeedRead:
+		return Failed, "no seed could be dereferenced: " + c.SeedFailure
+	}
+	return Complete, ""
+}
+
+// Shown returns how many results are within the budget.
+func (c Counts) Shown(b route.Budgets) int64 {
+	if b.MaxResults > 0 {
+		return min(c.Results, b.MaxResults)
+	}
+	return c.Results
+}
+
+// Report returns a report with the counts filled in.
+func (c Counts) Report(b route.Budgets) Report {
+	return Report{
+		Results: c.Shown(b), Pairs: c.Pairs, Frontier: c.ToDereference + c.ToAsk,
+		Documents: c.Documents, Failed: c.Failed, Skipped: c.Skipped, Triples: c.Triples, Bytes: c.Bytes,
+		Actions: c.Actions, ActionsPending: c.ActionsPending, ActionsFailed: c.ActionsFailed,
+		TestsTimedOut: c.TestsTimedOut, Warnings: c.Warnings,
+		Seconds: Cost(c.Elapsed, c.TestTime, c.ActionTime),
+	}
+}

@@ -1,0 +1,75 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/nautilod/swget/internal/navigation"
+)
+
+// ActionStatus is where a firing stands.
+type ActionStatus string
+
+// A firing is skipped by --dry-run, or when its navigation is cancelled first.
+const (
+	ActionPending   ActionStatus = "pending"
+	ActionSucceeded ActionStatus = "succeeded"
+	ActionFailed    ActionStatus = "failed"
+	ActionSkipped   ActionStatus = "skipped"
+)
+
+// Action is a recorded firing.
+type Action struct {
+	navigation.Firing
+	ID int64
+	// Number is the navigation's, and Position counts its firings in commit order.
+	Number   int32
+	Position int64
+	// Index is the action's place in the automaton.
+	Index          int
+	Status         ActionStatus
+	IdempotencyKey string
+	FiredAt        time.Time
+	// Attempts counts all tries, and Counted those since the last --retry-failed.
+	Attempts, Counted int
+	// Detail is how the last attempt ended.
+	Detail string
+}
+
+func scanAction(row pgx.CollectableRow) (Action, error) {
+	var a Action
+	var text, kind string
+	var rows []byte
+	err := row.Scan(&a.ID, &a.Number, &a.Navigation, &a.Position, &a.Index, &a.Action, &text, &kind, &rows,
+		&a.Status, &a.IdempotencyKey, &a.FiredAt, &a.Attempts, &a.Counted, &a.Detail)
+	if err != nil {
+		return a, err
+	}
+	err = json.Unmarshal(rows, &a.Rows)
+	a.Node, a.Rows = fromColumns(text, kind), mapRows(a.Rows, fromText)
+	return a, err
+}
+
+func selectActions(rest string) string { return sql("SelectActions") + "\n" + sql(rest) }
+
+// Actions returns the firings whose positions are above after and at most through.
+func (s *Store) Actions(ctx context.Context, number int32, after, through int64) ([]Action, error) {
+	rows, _ := s.work.Query(ctx, selectActions("ActionsBetween"), number, after, through)
+	return pgx.CollectRows(rows, scanAction)
+}
+
+// Pending names a firing whose effect is still owed.
+type Pending struct {
+	ID       int64
+	Position int64
+	Action   string
+}
+
+// PendingActions returns the first pending firings whose positions are above after.
+func (s *Store) PendingActions(ctx context.Context, number int32, after int64, most int) ([]Pending, error) {
+	rows, _ := s.work.Query(ctx, sql("PendingActions"), number, after, most)
+	return pgx.CollectRows(rows, pgx.RowToStructByPos[Pending])
+}

@@ -1,0 +1,122 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/nautilod/swget/internal/navigation"
+)
+
+// ErrUnderWay says that another worker is trying the firing just now.
+var ErrUnderWay = errors.New("another worker is trying this firing")
+
+// Try says who tries a firing, and within what limits.
+type Try struct {
+	Number int32
+	Action int64
+	Worker string
+	// Most caps the attempts, and Time is the longest that one can take.
+	Most int
+	Time time.Duration
+}
+
+// Ending is how an attempt ended.
+type Ending struct {
+	Succeeded bool
+	// Permanent is set on a failure that trying again cannot mend.
+	Permanent bool
+	Detail    string
+}
+
+// BeginAttempt puts an attempt on disk, and returns the firing with that attempt counted. It returns
+// nil if no attempt is due: the firing is settled, out of attempts, or its navigation is not running.
+// An earlier attempt that was left open is closed as unknown.
+func (s *Store) BeginAttempt(ctx context.Context, try Try) (*Action, Navigation, error) {
+	var due *Action
+	n, err := s.changeAction(ctx, try, func(conn *pgx.Conn, n *Navigation, a *Action, batch *pgx.Batch) error {
+		if a.Status != ActionPending || n.Status != navigation.Running {
+			return nil
+		}
+		var underWay bool
+		err := conn.QueryRow(ctx, sql("AttemptUnderWay"), a.ID, try.Worker, WorkerTime, try.Time).Scan(&underWay)
+		if err != nil {
+			return err
+		} else if underWay {
+			return ErrUnderWay
+		}
+		batch.Queue(sql("LoseAttempts"), a.ID)
+		if a.Counted >= try.Most {
+			settleAction(batch, n, a, ActionFailed)
+			return nil
+		}
+		a.Attempts, a.Counted, due = a.Attempts+1, a.Counted+1, a
+		batch.Queue(sql("BeginAttempt"), a.ID, a.Attempts, try.Worker)
+		return nil
+	})
+	if err != nil {
+		return nil, n, err
+	}
+	return due, n, nil
+}
+
+// FinishAttempt records how an attempt ended, and returns the firing's status.
+func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending Ending) (ActionStatus, Navigation, error) {
+	var status ActionStatus
+	n, err := s.changeAction(ctx, try, func(conn *pgx.Conn, n *Navigation, a *Action, batch *pgx.Batch) error {
+		outcome := ActionFailed
+		if ending.Succeeded {
+			outcome = ActionSucceeded
+		}
+		var took time.Duration
+		err := conn.QueryRow(ctx, sql("FinishAttempt"), a.ID, attempt, outcome, toMessage(ending.Detail)).Scan(&took)
+		if status = a.Status; errors.Is(err, pgx.ErrNoRows) {
+			return nil // Given up for lost meanwhile: the later attempt decides.
+		} else if err != nil {
+			return err
+		}
+		n.ActionTime += took
+		if ending.Succeeded || (a.Status == ActionPending && (ending.Permanent || a.Counted >= try.Most)) {
+			settleAction(batch, n, a, outcome)
+			status = outcome
+		}
+		return nil
+	})
+	return status, n, err
+}
+
+func settleAction(batch *pgx.Batch, n *Navigation, a *Action, status ActionStatus) {
+	batch.Queue(sql("SetActionStatus"), a.ID, status)
+	if a.Status == ActionPending {
+		n.ActionsPending--
+	}
+	if status == ActionFailed {
+		n.ActionsFailed++
+	}
+}
+
+// changeAction runs edit on a firing under its navigation's lock.
+func (s *Store) changeAction(ctx context.Context, try Try, edit func(*pgx.Conn, *Navigation, *Action, *pgx.Batch) error) (Navigation, error) {
+	var n Navigation
+	err := s.transaction(ctx, func(conn *pgx.Conn) error {
+		var a Action
+		batch := begin()
+		queueLock(batch, try.Number, &n)
+		batch.Queue(selectActions("ActionByID"), try.Action).Query(func(rows pgx.Rows) (err error) {
+			a, err = pgx.CollectExactlyOneRow(rows, scanAction)
+			return err
+		})
+		if err := conn.SendBatch(ctx, batch).Close(); err != nil {
+			return err
+		}
+		batch = &pgx.Batch{}
+		if err := edit(conn, &n, &a, batch); err != nil {
+			return err
+		}
+		queueSave(batch, &n)
+		return commit(ctx, conn, batch)
+	})
+	return n, err
+}

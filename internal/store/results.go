@@ -1,0 +1,66 @@
+package store
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/walk"
+)
+
+// Results returns the results whose positions are above after and at most through. Positions follow
+// commit order and have no gaps, so a reader that goes on from where it stopped misses none.
+func (s *Store) Results(ctx context.Context, number int32, after, through int64) ([]rdf.Term, error) {
+	rows, _ := s.work.Query(ctx, sql("Results"), number, after, through)
+	var text, kind string
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (rdf.Term, error) {
+		if err := row.Scan(&text, &kind); err != nil {
+			return rdf.Term{}, err
+		}
+		return fromColumns(text, kind), nil
+	})
+}
+
+// Summary returns a navigation's report with its problems and, if it found nothing, the likely causes.
+func (s *Store) Summary(ctx context.Context, n Navigation) (navigation.Report, error) {
+	report := n.Report()
+	if n.Failed+n.Skipped+n.ActionsFailed > 0 {
+		args := pgx.StrictNamedArgs{"navigation": n.Number, "most": navigation.MaxProblems}
+		err := s.scan(ctx, "Problems", args, func(row pgx.Rows) error {
+			var p navigation.Problem
+			err := row.Scan(&p.Outcome, &p.Cause, &p.Host, &p.Count, &p.Example)
+			report.Problems = append(report.Problems, p)
+			return err
+		})
+		if err != nil {
+			return report, err
+		}
+	}
+	var err error
+	if n.Results == 0 && n.Status == navigation.Complete {
+		report.Hints, err = s.hints(ctx, n.Number)
+	}
+	return report, err
+}
+
+func (s *Store) hints(ctx context.Context, number int32) ([]string, error) {
+	plan, err := s.Plan(ctx, number)
+	if err != nil {
+		return nil, err
+	}
+	var samples []walk.Visit
+	args := pgx.StrictNamedArgs{"navigation": number, "each": walk.SamplesPerState}
+	err = s.scan(ctx, "SamplePairs", args, func(row pgx.Rows) error {
+		var visit walk.Visit
+		err := row.Scan(&visit.Node, &visit.State)
+		visit.Node = fromText(visit.Node)
+		samples = append(samples, visit)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return plan.Hints(samples, func(url string) (*walk.Document, error) { return s.Document(ctx, number, url) })
+}

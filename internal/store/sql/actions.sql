@@ -1,0 +1,47 @@
+-- name: SelectActions
+SELECT a.id, a.navigation, n.id, a.position, a.index, a.action, a.node, a.type, a.rows::text, a.status,
+       a.idempotency_key::text, a.fired_at, a.attempts, a.attempts - a.forgiven,
+       coalesce((SELECT detail FROM swget_data.action_attempts WHERE action_id = a.id AND attempt = a.attempts), '')
+FROM swget_data.actions a JOIN swget_data.navigations n ON n.number = a.navigation
+
+-- name: ActionsBetween
+WHERE a.navigation = $1 AND a.position > $2 AND a.position <= $3 ORDER BY a.position
+
+-- name: ActionByID
+WHERE a.id = $1
+
+-- name: PendingActions
+SELECT id, position, action FROM swget_data.actions
+WHERE navigation = $1 AND position > $2 AND status = 'pending'
+ORDER BY position LIMIT $3
+
+-- name: AttemptUnderWay
+-- An open attempt is under way if its worker is alive and it has not outlasted an attempt's time.
+SELECT EXISTS (
+    SELECT FROM swget_data.action_attempts t JOIN swget_data.workers w ON w.name = t.worker
+    WHERE t.action_id = $1 AND t.finished_at IS NULL AND t.worker <> $2
+      AND w.seen_at > clock_timestamp() - $3::interval AND t.started_at > clock_timestamp() - $4::interval
+)
+
+-- name: LoseAttempts
+UPDATE swget_data.action_attempts
+SET finished_at = clock_timestamp(), outcome = 'unknown', detail = 'the worker was lost before it recorded an outcome'
+WHERE action_id = $1 AND finished_at IS NULL
+
+-- name: BeginAttempt
+WITH counted AS (UPDATE swget_data.actions SET attempts = $2 WHERE id = $1)
+INSERT INTO swget_data.action_attempts (action_id, attempt, worker, started_at) VALUES ($1, $2, $3, clock_timestamp())
+
+-- name: FinishAttempt
+UPDATE swget_data.action_attempts SET finished_at = clock_timestamp(), outcome = $3, detail = $4
+WHERE action_id = $1 AND attempt = $2 AND finished_at IS NULL
+RETURNING finished_at - started_at
+
+-- name: SetActionStatus
+UPDATE swget_data.actions SET status = $2 WHERE id = $1
+
+-- name: SkipPendingActions
+UPDATE swget_data.actions SET status = 'skipped' WHERE navigation = $1 AND status = 'pending'
+
+-- name: RetryFailedActions
+UPDATE swget_data.actions SET status = 'pending', forgiven = attempts WHERE navigation = $1 AND status = 'failed'

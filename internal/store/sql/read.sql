@@ -1,0 +1,56 @@
+-- name: Description
+SELECT s.subjects, s.lasts, b.predicates, b.objects, b.types
+FROM (
+    SELECT block, array_agg(subject ORDER BY first) AS subjects, array_agg(last ORDER BY first) AS lasts
+    FROM swget_data.subjects WHERE description = $1 GROUP BY block
+) s
+CROSS JOIN LATERAL (SELECT * FROM swget_data.blocks WHERE description = $1 AND block = s.block LIMIT 1) b
+ORDER BY s.block
+
+-- name: Document
+SELECT outcome, http_status, location, see_other, error, syntax, warnings, etag, last_modified,
+       fresh_until, fetched_at, triples, description
+FROM swget_data.documents WHERE navigation = $1 AND key = $2
+
+-- name: DirectDocuments
+SELECT url, description
+FROM (
+    SELECT d.url, CASE WHEN d.outcome = 'redirect'
+                       THEN (SELECT last.description FROM swget_data.destination(d.navigation, d.key) last)
+                       ELSE d.description END AS description
+    FROM swget_data.documents d WHERE d.navigation = @navigation AND d.direct
+) direct
+WHERE description IS NOT NULL
+ORDER BY url COLLATE "C"
+
+-- name: Results
+SELECT node, type FROM swget_data.results
+WHERE navigation + 0 = $1 AND position > $2 AND position <= $3
+ORDER BY position
+
+-- name: Problems
+SELECT outcome, cause, host, count(*), min(example)
+FROM (
+    SELECT outcome, coalesce(cause, ''), coalesce(lower(substring(url FROM '^[^:]+://(?:[^/?#]*@)?([^/?#]*)')), ''), url
+    FROM swget_data.documents WHERE navigation = @navigation AND outcome IN ('failed', 'skipped')
+    UNION ALL
+    SELECT 'skipped', kind, host, node
+    FROM swget_data.notes WHERE navigation = @navigation AND kind IN ('domains', 'max-der-triples')
+    UNION ALL
+    SELECT 'action failed', coalesce(t.detail, ''), a.action, a.node
+    FROM swget_data.actions a
+    LEFT JOIN swget_data.action_attempts t ON (t.action_id, t.attempt) = (a.id, a.attempts)
+    WHERE a.navigation = @navigation AND a.status = 'failed'
+) AS problem (outcome, cause, host, example)
+GROUP BY outcome, cause, host
+ORDER BY count(*) DESC, outcome, cause, host
+LIMIT @most
+
+-- name: SamplePairs
+SELECT node, state
+FROM (
+    SELECT node, state, row_number() OVER (PARTITION BY state ORDER BY node COLLATE "C") AS place
+    FROM swget_data.pairs WHERE navigation = @navigation AND type = ''
+) numbered
+WHERE place <= @each
+ORDER BY state, place

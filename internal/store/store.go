@@ -1,0 +1,162 @@
+// Package store holds all of swget's SQL. Postgres has the whole truth about a navigation: Temporal
+// and NATS only get work to the workers.
+package store
+
+import (
+	"context"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+	"sync"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/nautilod/swget/internal/connect"
+	"github.com/nautilod/swget/migrations"
+)
+
+// Store is a connection to swget's database.
+type Store struct {
+	// work serves the statements of a running navigation, and read those that scan.
+	work, read *pgxpool.Pool
+	// Installation names this database among others that share a Temporal or NATS server.
+	Installation string
+}
+
+// Open connects to the database and brings its schema up to date.
+func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
+	read, err := connect.Postgres(ctx, settings, func(config *pgxpool.Config) { config.MaxConns = 8 })
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{read: read}
+	config := read.Config()
+	config.MaxConns = 12
+	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, sql("TuneSession"))
+		return err
+	}
+	if s.work, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config); err != nil {
+		read.Close()
+		return nil, err
+	}
+	if err = migrations.Apply(ctx, read); err == nil {
+		err = read.QueryRow(ctx, sql("Installation")).Scan(&s.Installation)
+	}
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// Close ends the connections.
+func (s *Store) Close() {
+	s.work.Close()
+	s.read.Close()
+}
+
+// Ping reports whether the database answers.
+func (s *Store) Ping(ctx context.Context) error { return s.work.Ping(ctx) }
+
+// Transient reports whether the same call may succeed later: the database was unreachable, restarting
+// or short of something, and did not refuse the statement itself.
+func Transient(err error) bool {
+	if _, ok := errors.AsType[*UserError](err); ok {
+		return false
+	}
+	failure, ok := errors.AsType[*pgconn.PgError](err)
+	if !ok {
+		return true
+	}
+	switch failure.Code[:2] {
+	case "08", "25", "40", "53", "55", "57", "58":
+		return true
+	}
+	return false
+}
+
+// UserError is a request that the stored state does not allow.
+type UserError struct {
+	Message string
+	// Missing is set when the thing asked for does not exist.
+	Missing bool
+}
+
+func (e *UserError) Error() string { return e.Message }
+
+//go:embed sql/*.sql
+var sqlFiles embed.FS
+
+// statements maps each "-- name:" line of the SQL files to the text below it.
+var statements = sync.OnceValue(func() map[string]string {
+	named := map[string]string{}
+	paths, _ := fs.Glob(sqlFiles, "sql/*.sql")
+	for _, path := range paths {
+		text, _ := sqlFiles.ReadFile(path)
+		for _, part := range strings.Split(string(text), "-- name: ")[1:] {
+			name, body, _ := strings.Cut(part, "\n")
+			named[name] = strings.TrimSpace(body)
+		}
+	}
+	return named
+})
+
+func sql(name string) string {
+	text, ok := statements()[name]
+	if !ok {
+		panic(fmt.Sprintf("store: no statement named %s", name))
+	}
+	return text
+}
+
+// transaction runs a transaction that batches open and close with their own BEGIN and COMMIT, which
+// saves two round trips. Whatever run leaves open is rolled back.
+func (s *Store) transaction(ctx context.Context, run func(*pgx.Conn) error) error {
+	return s.work.AcquireFunc(ctx, func(pooled *pgxpool.Conn) error {
+		conn := pooled.Conn()
+		err := run(conn)
+		if conn.PgConn().TxStatus() != 'I' {
+			// If this fails too, the pool drops the connection, which ends the transaction all the same.
+			_, _ = conn.Exec(ctx, "ROLLBACK")
+		}
+		return err
+	})
+}
+
+func begin() *pgx.Batch {
+	batch := &pgx.Batch{}
+	batch.Queue("BEGIN")
+	return batch
+}
+
+func commit(ctx context.Context, conn *pgx.Conn, batch *pgx.Batch) error {
+	batch.Queue("COMMIT")
+	return conn.SendBatch(ctx, batch).Close()
+}
+
+// each adapts a function on one row to a queued query.
+func each(visit func(pgx.Rows) error) func(pgx.Rows) error {
+	return func(rows pgx.Rows) error {
+		for rows.Next() {
+			if err := visit(rows); err != nil {
+				return err
+			}
+		}
+		return rows.Err()
+	}
+}
+
+// scan runs a query whose rows may be many, and visits them as they arrive.
+func (s *Store) scan(ctx context.Context, name string, args pgx.StrictNamedArgs, visit func(pgx.Rows) error) error {
+	rows, err := s.read.Query(ctx, sql(name), args)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	return each(visit)(rows)
+}

@@ -1,0 +1,84 @@
+package worker
+
+import (
+	"context"
+	"maps"
+	"os"
+	"time"
+
+	"go.temporal.io/sdk/activity"
+	temporal "go.temporal.io/sdk/worker"
+
+	"github.com/nautilod/swget/activities"
+	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/workflows"
+)
+
+const (
+	defaultSlice = 10 * time.Second
+	// concurrentActs bounds the effects that a worker has under way on one task queue.
+	concurrentActs = 16
+)
+
+// startPollers connects the workflows and activities to their Temporal task queues.
+func (w *Worker) startPollers() error {
+	known := action.Builtin()
+	maps.Copy(known, w.config.Actions)
+	a := &activities.Activities{
+		Store: w.cluster.Store, Bus: w.cluster.Bus, Worker: w.name, Slice: sliceTime(), Actions: known,
+		Attempted: w.metrics.attempted,
+		Prepare: func(ctx context.Context, n workflows.Navigation) (action.Setting, func(), error) {
+			s, err := w.openSession(ctx, n.Number, n.Epoch)
+			if err != nil {
+				return action.Setting{}, nil, err
+			}
+			return action.Setting{Plan: s.plan, Web: s.web}, func() { w.sessions.release(s) }, nil
+		},
+	}
+	options := temporal.Options{
+		Identity:                     w.name,
+		MaxHeartbeatThrottleInterval: time.Second,
+		StickyScheduleToStartTimeout: 2 * time.Second,
+		// Stop decides how long to wait.
+		WorkerStopTimeout:                  action.AttemptTime,
+		MaxConcurrentActivityTaskPollers:   4,
+		MaxConcurrentActivityExecutionSize: 10_000,
+	}
+
+	navigator := temporal.New(w.cluster.Temporal, w.Queue(), options)
+	navigator.RegisterWorkflow(workflows.Navigate)
+	navigator.RegisterActivityWithOptions(a.Dereference, activity.RegisterOptions{Name: workflows.DereferenceActivity})
+	navigator.RegisterActivityWithOptions(a.Ask, activity.RegisterOptions{Name: workflows.AskActivity})
+	navigator.RegisterActivityWithOptions(a.Firings, activity.RegisterOptions{Name: workflows.FiringsActivity})
+	pollers := []temporal.Worker{navigator}
+
+	options.DisableWorkflowWorker, options.MaxConcurrentActivityExecutionSize = true, concurrentActs
+	queues := map[string]bool{}
+	for name := range known {
+		if name != navigation.Emit && !w.config.NoEffects {
+			queues[action.Queue(w.Queue(), w.cluster.Store.Installation, name)] = true
+		}
+	}
+	for queue := range queues {
+		actor := temporal.New(w.cluster.Temporal, queue, options)
+		actor.RegisterActivityWithOptions(a.Act, activity.RegisterOptions{Name: workflows.ActActivity})
+		pollers = append(pollers, actor)
+	}
+
+	for _, poller := range pollers {
+		if err := poller.Start(); err != nil {
+			return err
+		}
+		w.pollers = append(w.pollers, poller)
+	}
+	return nil
+}
+
+// sliceTime must stay well within the activities' time limit of a minute.
+func sliceTime() time.Duration {
+	if slice, err := time.ParseDuration(os.Getenv("SWGET_SLICE")); err == nil && slice > 0 {
+		return min(slice, 3*defaultSlice)
+	}
+	return defaultSlice
+}
