@@ -26,42 +26,20 @@ const sniffLength = 64 << 10
 // Load reads N-Quads or TriG files, gzipped or not. Graphs whose names lead to one URL become one document.
 // A syntax error is returned with its file and line.
 func Load(paths ...string) (*Web, error) {
-	l := loader{builders: map[string]*rdf.Builder{}}
-	for _, path := range paths {
-		if err := l.readFile(path); err != nil {
+	web := &Web{documents: map[string]*document{}, respelled: map[string]*document{}, hosts: map[string]bool{}}
+	for i, path := range paths {
+		if err := web.readFile(path, fmt.Sprintf("f%d_", i)); err != nil {
 			if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 				err = pathErr.Err
 			}
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 	}
-	web := &Web{
-		documents: make(map[string]*rdf.Graph, len(l.addresses)),
-		respelled: make(map[string]*rdf.Graph, len(l.addresses)),
-		hosts:     map[string]bool{},
-		warnings:  l.warnings,
-	}
-	for _, at := range l.addresses {
-		g := l.builders[at.exact()].Graph()
-		delete(l.builders, at.exact())
-		web.documents[at.exact()] = g
-		if web.respelled[at.loose()] == nil {
-			web.respelled[at.loose()] = g
-		}
-		web.hosts[at.host] = true
-	}
 	return web, nil
 }
 
-type loader struct {
-	builders map[string]*rdf.Builder
-	// addresses are in the order of the files, which decides between two spellings of a URL.
-	addresses []address
-	files     int
-	warnings  []string
-}
-
-func (l *loader) readFile(path string) error {
+// readFile puts scope before each blank node's label, which means one node only within its file.
+func (w *Web) readFile(path, scope string) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
@@ -77,30 +55,28 @@ func (l *loader) readFile(path string) error {
 	}
 	base = (&url.URL{Scheme: "file", Path: filepath.ToSlash(base)}).String()
 
-	// A blank node's label means one node only within its file.
-	l.files++
-	scope := fmt.Sprintf("f%d_", l.files)
 	var (
 		graph    rdf.Term
-		builder  *rdf.Builder
+		current  *document
 		unplaced int
 	)
 	err = parse(text, syntaxOf(path, text), base, func(q rdf.Quad) error {
 		if q.Graph != graph {
-			graph, builder = q.Graph, l.builder(q.Graph)
+			graph, current = q.Graph, w.document(q.Graph)
 		}
-		if builder == nil {
+		if current == nil {
 			unplaced++
 			return nil
 		}
-		builder.Add(rdf.Triple{Subject: scoped(q.Subject, scope), Predicate: q.Predicate, Object: scoped(q.Object, scope)})
+		q.Subject, q.Object = scoped(q.Subject, scope), scoped(q.Object, scope)
+		current.triples = append(current.triples, q.Triple)
 		return nil
 	})
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return fmt.Errorf("the file is cut short: %w", err)
 	}
 	if unplaced > 0 {
-		l.warnings = append(l.warnings,
+		w.warnings = append(w.warnings,
 			fmt.Sprintf("%s: statements left out because no http(s) URL names their graph: %d", path, unplaced))
 	}
 	return err
@@ -128,21 +104,6 @@ func parse(text io.Reader, syntax turtle.Syntax, base string, emit func(rdf.Quad
 func aboutOddTerm(w rdf.Warning) bool {
 	return strings.HasPrefix(w.Message, "the IRI ") || strings.HasPrefix(w.Message, "the language tag ") ||
 		strings.Contains(w.Message, " is not a valid xsd:")
-}
-
-// builder returns that of the document which a graph's name leads to, or nil if it leads to none.
-func (l *loader) builder(name rdf.Term) *rdf.Builder {
-	at, ok := parseAddress(name.Value)
-	if !ok || name.Kind != rdf.KindIRI {
-		return nil
-	}
-	b := l.builders[at.exact()]
-	if b == nil {
-		b = rdf.NewBuilder(rdf.DocumentURL(name.Value))
-		l.builders[at.exact()] = b
-		l.addresses = append(l.addresses, at)
-	}
-	return b
 }
 
 func scoped(t rdf.Term, scope string) rdf.Term {

@@ -5,6 +5,7 @@ package publish
 import (
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/nautilod/swget/internal/rdf"
 )
@@ -12,11 +13,30 @@ import (
 // Web is a set of documents, each under its URL. It is safe for concurrent use.
 type Web struct {
 	// documents are keyed by address.exact.
-	documents map[string]*rdf.Graph
+	documents map[string]*document
 	// respelled finds a document by address.loose, for clients that encode more or less than the file does.
-	respelled map[string]*rdf.Graph
+	respelled map[string]*document
 	hosts     map[string]bool
 	warnings  []string
+}
+
+// document becomes a graph on first use. That is half the cost of loading, and most replays ask for few.
+type document struct {
+	url     string
+	triples []rdf.Triple
+	build   sync.Once
+	graph   *rdf.Graph
+}
+
+func (d *document) description() *rdf.Graph {
+	d.build.Do(func() {
+		b := rdf.NewBuilder(d.url)
+		for _, t := range d.triples {
+			b.Add(t)
+		}
+		d.graph, d.triples = b.Graph(), nil
+	})
+	return d.graph
 }
 
 // Description returns the document that iri dereferences to, and false if the Web has none.
@@ -25,11 +45,31 @@ func (w *Web) Description(iri string) (*rdf.Graph, bool) {
 	if !ok {
 		return nil, false
 	}
-	if g, ok := w.documents[at.exact()]; ok {
-		return g, true
+	d, ok := w.documents[at.exact()]
+	if !ok {
+		if d, ok = w.respelled[at.loose()]; !ok {
+			return nil, false
+		}
 	}
-	g, ok := w.respelled[at.loose()]
-	return g, ok
+	return d.description(), true
+}
+
+// document returns the one that a graph's name leads to, new if need be, or nil if it leads to none.
+func (w *Web) document(name rdf.Term) *document {
+	at, ok := parseAddress(name.Value)
+	if !ok || name.Kind != rdf.KindIRI {
+		return nil
+	}
+	key := at.exact()
+	d := w.documents[key]
+	if d == nil {
+		d = &document{url: rdf.DocumentURL(name.Value)}
+		w.documents[key], w.hosts[at.host] = d, true
+		if loose := at.loose(); w.respelled[loose] == nil {
+			w.respelled[loose] = d
+		}
+	}
+	return d
 }
 
 // Hosts returns the sorted hosts that have a document: in lower case and ASCII, with a port unless it
