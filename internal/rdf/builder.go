@@ -4,16 +4,30 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"hash/maphash"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 )
 
-// Builder collects the triples of one document. It is not safe for concurrent use.
-type Builder struct {
+// workspace is a builder's growing memory. A graph gets a copy of the exact size, so the
+// next document can be built in the same place, with no growing.
+type workspace struct {
 	terms   dictionary
 	triples []IDTriple
 	slots   []uint32 // positions in triples, plus one; open addressing, to drop repeats
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+// maxPooledBytes keeps the workspace of a rare, huge document from staying in memory.
+const maxPooledBytes = 8 << 20
+
+// Builder collects the triples of one document. It is not safe for concurrent use.
+type Builder struct {
+	workspace
+	shared bool // the workspace may be a graph's memory, and so is not for the pool
 
 	scope       string
 	blankPrefix string
@@ -24,7 +38,9 @@ type Builder struct {
 // NewBuilder returns an empty builder. The scope, a document's URL, goes into every blank
 // node's label, so that blank nodes of two documents never meet and a document read twice
 // gives the same ones. The empty scope keeps the labels as they are given.
-func NewBuilder(scope string) *Builder { return &Builder{scope: scope} }
+func NewBuilder(scope string) *Builder {
+	return &Builder{workspace: *workspaces.Get().(*workspace), scope: scope}
+}
 
 // Add adds a triple, unless it is there already or has a zero Term.
 func (b *Builder) Add(t Triple) {
@@ -48,9 +64,10 @@ func (b *Builder) labelled(label string) ID {
 	if id != 0 {
 		return id
 	}
-	if k := (key{value: label, form: formBlank}); b.scope == "" && b.terms.lookup(k) == 0 {
-		id = b.terms.intern(k)
-	} else {
+	if b.scope == "" {
+		id = b.unusedBlank(label)
+	}
+	if id == 0 {
 		id = b.NewBlank()
 	}
 	if b.labels == nil {
@@ -71,12 +88,19 @@ func (b *Builder) NewBlank() ID {
 	}
 	for {
 		b.blanks++
-		known := len(b.terms.entries)
-		id := b.terms.intern(key{value: b.blankPrefix + strconv.Itoa(b.blanks), form: formBlank})
-		if int(id) > known {
+		if id := b.unusedBlank(b.blankPrefix + strconv.Itoa(b.blanks)); id != 0 {
 			return id
 		}
 	}
+}
+
+// unusedBlank interns a blank node, or returns 0 if its label is taken.
+func (b *Builder) unusedBlank(label string) ID {
+	known := len(b.terms.entries)
+	if id := b.terms.intern(key{value: label, form: formBlank}); int(id) > known {
+		return id
+	}
+	return 0
 }
 
 // AddIDs is Add for terms from Intern and NewBlank.
@@ -85,7 +109,7 @@ func (b *Builder) AddIDs(s, p, o ID) {
 		return
 	}
 	if 2*len(b.triples) >= len(b.slots) {
-		b.slots = make([]uint32, max(256, 2*len(b.slots)))
+		b.slots = emptyTable(b.slots, len(b.triples))
 		b.triples = reserve(b.triples, len(b.slots)/2-len(b.triples), 0)
 		for i, t := range b.triples {
 			*b.slot(t) = uint32(i + 1)
@@ -98,10 +122,18 @@ func (b *Builder) AddIDs(s, p, o ID) {
 	}
 }
 
+// tripleSeeds are random for the same reason as hashSeed.
+var tripleSeeds = [2]uint64{maphash.String(hashSeed, "0"), maphash.String(hashSeed, "1")}
+
+func (t IDTriple) hash() uint32 {
+	high, low := bits.Mul64((uint64(t.S)<<32|uint64(t.P))^tripleSeeds[0], uint64(t.O)^tripleSeeds[1])
+	return uint32((high ^ low) * 0x9E3779B97F4A7C15 >> 32)
+}
+
 // slot returns the slot that holds t, or the empty one that would.
 func (b *Builder) slot(t IDTriple) *uint32 {
 	mask := uint32(len(b.slots) - 1)
-	for i := uint32(maphash.Comparable(hashSeed, t)) & mask; ; i = (i + 1) & mask {
+	for i := t.hash() & mask; ; i = (i + 1) & mask {
 		if at := b.slots[i]; at == 0 || b.triples[at-1] == t {
 			return &b.slots[i]
 		}
@@ -113,15 +145,19 @@ func (b *Builder) Len() int { return len(b.triples) }
 
 // Graph returns the triples so far. Later additions do not change it.
 func (b *Builder) Graph() *Graph {
-	g := &Graph{terms: b.terms}
-	triples := b.triples
 	if b.hasUnusedTerms() {
-		g.terms, triples = b.compact()
-	} else {
-		g.terms.slots = slices.Clone(b.terms.slots)
+		return newGraph(b.compact())
 	}
-	g.bySubject = group(triples, g.Terms(), subject)
-	g.bySubject.sortGroups()
+	if len(b.terms.slots) == 0 {
+		b.terms.grow()
+	}
+	g := newGraph(b.terms.clone(), b.triples)
+	if w := b.workspace; !b.shared && cap(w.terms.text)+32*cap(w.triples) <= maxPooledBytes {
+		workspaces.Put(&workspace{dictionary{w.terms.text[:0], w.terms.entries[:0], w.terms.slots[:0]}, w.triples[:0], w.slots[:0]})
+	}
+	// Should more be added, these slices are full and will be copied, and the tables rebuilt.
+	b.workspace = workspace{terms: dictionary{text: g.terms.text, entries: g.terms.entries}, triples: slices.Clip(g.All())}
+	b.shared = true
 	return g
 }
 

@@ -2,6 +2,8 @@ package rdf
 
 import (
 	"hash/maphash"
+	"math/bits"
+	"slices"
 	"unsafe"
 )
 
@@ -56,8 +58,7 @@ type entry struct {
 }
 
 // dictionary numbers terms. It holds no pointer for each term, so a graph costs the
-// garbage collector a few objects however large it is. Text and entries only ever grow at
-// the end, which is what lets strings and graphs share them.
+// garbage collector a few objects however large it is.
 type dictionary struct {
 	text    []byte
 	entries []entry // entries[id-1]
@@ -84,6 +85,12 @@ func (d *dictionary) term(id ID) Term {
 	return Typed(k.value, k.annotation)
 }
 
+func (d *dictionary) is(e *entry, k key) bool {
+	middle := e.start + int(e.value)
+	return e.form == k.form && string(d.text[e.start:middle]) == k.value &&
+		(k.form <= formPlain || string(d.text[middle:][:e.annotation]) == k.annotation)
+}
+
 // find returns the ID of k, or 0 and the slot that k would take.
 func (d *dictionary) find(k key, hash uint32) (id ID, slot uint32) {
 	if len(d.slots) == 0 {
@@ -94,7 +101,7 @@ func (d *dictionary) find(k key, hash uint32) (id ID, slot uint32) {
 		if id = d.slots[slot]; id == 0 {
 			return 0, slot
 		}
-		if e := &d.entries[id-1]; e.hash == hash && d.key(e) == k {
+		if e := &d.entries[id-1]; e.hash == hash && d.is(e, k) {
 			return id, slot
 		}
 	}
@@ -116,14 +123,17 @@ func (d *dictionary) intern(k key) ID {
 		return id
 	}
 	d.entries = append(d.entries, entry{len(d.text), uint32(len(k.value)), uint32(len(k.annotation)), hash, k.form})
-	d.text = append(append(reserve(d.text, len(k.value)+len(k.annotation), 4096), k.value...), k.annotation...)
+	d.text = append(reserve(d.text, len(k.value)+len(k.annotation), 4096), k.value...)
+	if k.annotation != "" {
+		d.text = append(d.text, k.annotation...)
+	}
 	id = ID(len(d.entries))
 	d.slots[slot] = id
 	return id
 }
 
 func (d *dictionary) grow() {
-	d.slots = make([]ID, max(256, 2*len(d.slots)))
+	d.slots = emptyTable(d.slots, len(d.entries))
 	d.entries = reserve(d.entries, len(d.slots)/2-len(d.entries), 0)
 	mask := uint32(len(d.slots) - 1)
 	for i := range d.entries {
@@ -133,6 +143,21 @@ func (d *dictionary) grow() {
 		}
 		d.slots[slot] = ID(i + 1)
 	}
+}
+
+// clone returns a copy with no room to spare.
+func (d *dictionary) clone() dictionary {
+	return dictionary{slices.Clip(slices.Clone(d.text)), slices.Clip(slices.Clone(d.entries)), slices.Clone(d.slots)}
+}
+
+// emptyTable returns a hash table that n elements fill less than half, in old's memory if it can.
+func emptyTable[E ~uint32](old []E, n int) []E {
+	size := max(512, 2<<bits.Len(uint(n)))
+	if cap(old) < size {
+		return make([]E, size)
+	}
+	clear(old[:size])
+	return old[:size]
 }
 
 // reserve makes room for n more elements. It doubles, where append would copy a large

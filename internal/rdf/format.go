@@ -65,11 +65,14 @@ func appendIRI(b []byte, iri string) []byte {
 }
 
 // ForbiddenInIRI reports whether N-Triples and Turtle refuse c between < and >.
-func ForbiddenInIRI(c byte) bool {
-	const low = 1<<(' '+1) - 1 | 1<<'"' | 1<<'<' | 1<<'>'
-	const high = 1<<('\\'-64) | 1<<('^'-64) | 1<<('`'-64) | 1<<('{'-64) | 1<<('|'-64) | 1<<('}'-64)
-	return (uint64(low)>>c|uint64(high)>>(c-64))&1 != 0
-}
+func ForbiddenInIRI(c byte) bool { return forbiddenInIRI[c] }
+
+var forbiddenInIRI = func() (set [256]bool) {
+	for c := range set {
+		set[c] = c <= ' ' || strings.IndexByte("<>\"{}|^`\\", byte(c)) >= 0
+	}
+	return set
+}()
 
 func appendQuoted(b []byte, s string) []byte {
 	b = append(b, '"')

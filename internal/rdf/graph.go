@@ -22,6 +22,12 @@ type Graph struct {
 	byObject                  index // then by predicate, then subject
 }
 
+func newGraph(terms dictionary, triples []IDTriple) *Graph {
+	g := &Graph{terms: terms, bySubject: group(triples, len(terms.entries), subject)}
+	g.bySubject.sortGroups()
+	return g
+}
+
 // Len returns the number of triples.
 func (g *Graph) Len() int { return len(g.All()) }
 

@@ -68,6 +68,23 @@ func TestGraphIsASnapshotOfUsedTerms(t *testing.T) {
 	}
 }
 
+func TestGraphsOutliveTheirBuildersMemory(t *testing.T) {
+	b, p := NewBuilder(""), IRI("p")
+	var graphs []*Graph
+	for i := range 600 {
+		b.Add(Triple{p, p, String(strconv.Itoa(i / 2))})
+		b.Graph()
+		graphs = append(graphs, b.Graph())
+		randomGraph(20, 9)
+	}
+	for i, g := range graphs {
+		last := String(strconv.Itoa(i / 2))
+		if g.Len() != i/2+1 || g.Term(g.ID(last)) != last || g.Count(g.ID(p), g.ID(p), g.ID(last)) != 1 {
+			t.Fatalf("graph %d has changed: %v", i, slices.Collect(g.Triples()))
+		}
+	}
+}
+
 func TestBlankNodesBelongToTheirScope(t *testing.T) {
 	build := func(scope, label string) Triple {
 		b := NewBuilder(scope)

@@ -44,9 +44,10 @@ type lexer struct {
 	strict bool
 
 	base     string
-	prefixes map[string]string
-	iri      []byte // an IRI that is not in the input as it stands
-	text     []byte // likewise a string
+	prefixes map[string]declaration
+	recent   [16]declaration // in front of prefixes: a document uses a few of them over and over
+	iri      []byte          // an IRI that is not in the input as it stands
+	text     []byte          // likewise a string
 
 	// Each is set once a search for the closing mark has met the end, so that there is no second search.
 	openQuotes [2]bool
@@ -113,6 +114,20 @@ func (l *lexer) scan() {
 // skipSpace passes white space and comments, and returns the byte after them. It is the
 // only place where the window slides, so it leaves every token in one piece.
 func (l *lexer) skipSpace() byte {
+	// Nearly always a few bytes of white space lead to a token, with all of it in the window.
+	if b, i := l.Bytes, l.pos; i+32 < len(b) && !l.Crowded(i) {
+		for end := i + 32; i < end && (b[i] == ' ' || b[i] == '\t' || b[i] == '\n'); i++ {
+			if b[i] == '\n' {
+				l.tok.newLine, l.indent = true, 0
+			} else if l.tok.newLine {
+				l.indent++
+			}
+		}
+		l.tok.spaced, l.pos = i > l.pos, i
+		if c := b[i]; c > '#' || c == '"' {
+			return c
+		}
+	}
 	for comment := false; ; l.pos++ {
 		if l.Crowded(l.pos) && !l.pinned {
 			l.slide()

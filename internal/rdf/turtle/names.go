@@ -119,6 +119,9 @@ func (l *lexer) prefixEnd() int {
 
 // scanName reads a prefixed name or a keyword.
 func (l *lexer) scanName() {
+	if l.scanSimpleName() {
+		return
+	}
 	// A keyword ends at a dot, and a prefix need not. Without this memory each word of
 	// "a.a.a.a…" would search the rest of the run for a colon.
 	if at := l.Offset(l.pos); l.colonless[0] < at && at < l.colonless[1] {
@@ -137,8 +140,9 @@ func (l *lexer) scanName() {
 		end, plain = l.nameEnd(end, true)
 	}
 	l.pos = end
-	namespace, declared := l.prefixes[prefix]
-	if !declared {
+	declared, ok := l.prefixes[prefix]
+	namespace := declared.namespace
+	if !ok {
 		if prefix != "" || l.base == "" {
 			l.void("the prefix " + rdf.Excerpt(prefix+":") + " is not declared")
 			return
@@ -150,6 +154,50 @@ func (l *lexer) scanName() {
 	if !plain {
 		local = l.valid(strings.ReplaceAll(local, `\`, ""))
 	}
+	l.expand(namespace, local)
+}
+
+// scanSimpleName reads the usual prefixed name: declared, in ASCII, with no dot or escape,
+// and with white space or a separator after it. It leaves any other to scanName.
+func (l *lexer) scanSimpleName() bool {
+	b, names := l.Bytes[l.pos:], nameBytes
+	colon := 0
+	for colon < len(b) && names[b[colon]] {
+		colon++
+	}
+	if colon == len(b) || b[colon] != ':' {
+		return false
+	}
+	end := colon + 1
+	for end < len(b) && names[b[end]] {
+		end++
+	}
+	if end == len(b) || b[end] > ' ' && b[end] != ',' && b[end] != ';' || b[colon+1] == '-' {
+		return false
+	}
+	prefix := source.View(b[:colon])
+	recent := &l.recent[(colon+int(b[0]))%len(l.recent)]
+	if recent.namespace == "" || recent.prefix != prefix {
+		declared, ok := l.prefixes[prefix]
+		if !ok {
+			return false
+		}
+		*recent = declared
+	}
+	l.pos += end
+	l.expand(recent.namespace, source.View(b[colon+1:end]))
+	return true
+}
+
+// declaration is what a prefix directive says.
+type declaration struct{ prefix, namespace string }
+
+func (l *lexer) declare(prefix, namespace string) {
+	l.prefixes[prefix] = declaration{prefix, namespace}
+	clear(l.recent[:])
+}
+
+func (l *lexer) expand(namespace, local string) {
 	l.Expand(len(namespace))
 	l.iri = append(append(l.iri[:0], namespace...), local...)
 	l.tok.kind, l.tok.term, l.tok.longhand = iriToken, rdf.IRI(source.View(l.iri)), false
@@ -178,9 +226,6 @@ func (l *lexer) scanPrefix() (string, bool) {
 		return "", false
 	}
 	prefix := strings.Clone(l.View(l.pos, colon))
-	if l.strict && !utf8.ValidString(prefix) {
-		return "", false
-	}
 	l.pos = colon + 1
 	return prefix, true
 }

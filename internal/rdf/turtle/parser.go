@@ -3,6 +3,7 @@ package turtle
 import (
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/source"
@@ -143,7 +144,9 @@ func (p *parser[N]) directive() error {
 	}
 	prefix, named := "", true
 	if isPrefix {
-		prefix, named = p.scanPrefix()
+		if prefix, named = p.scanPrefix(); !utf8.ValidString(prefix) {
+			p.tolerate(notUTF8)
+		}
 	}
 	if p.advance(); !named {
 		return p.expected("a prefix and its colon")
@@ -152,7 +155,7 @@ func (p *parser[N]) directive() error {
 		return p.expected("an IRI in <…>")
 	}
 	if iri := strings.Clone(p.tok.term.Value); isPrefix {
-		p.prefixes[prefix] = iri
+		p.declare(prefix, iri)
 	} else {
 		p.base = iri
 	}

@@ -49,6 +49,7 @@ var faults = []struct {
 	{"unknown escape", `:s :p "C:\dir" .`, `:s :p "C:\\dir" .`, 2},
 	{"surrogates", `:s :p "\uD83D\uDE00\uD800" .`, `:s :p "😀\uFFFD" .`, 2},
 	{"Windows-1252", ":s :caf\xe9 '\x80', <\xe9> .", ":s :café '€', :é .", 2},
+	{"Windows-1252 in a prefix", "@prefix \xe9: <x:> . \xe9:s :p 1 .", "<x:s> :p 1 .", 2},
 	{"directive without a dot", "@prefix x: <x:> x:s :p 1 .", "<x:s> :p 1 .", 2},
 	{"directive with a dot too many", "PREFIX x: <x:> . x:s :p 1 .", "<x:s> :p 1 .", 2},
 	{"directive in capitals", "@PREFIX x: <x:> . x:s :p 1 .", "<x:s> :p 1 .", 2},

@@ -27,7 +27,8 @@ var strictly = rdf.ParseOptions{Base: base, Strict: true}
 const everyFeature = "\uFEFF" + `PREFIX e: <http://e/> @base <d/> . # a comment` + "\r\n" + `
 	<../s> a e:C ; e:p 01, -1.50, 1e3, true, 'a\tb'@EN-gb, """x"
 y"""^^e:t, e:a\,b.c ;; e:q [ e:r ( _:anon1 () ) ] .
-	GRAPH e:g { e:s e:p "\u0000\U0001F600" } { _:anon1 e:p e:é }`
+	GRAPH e:g { e:s e:p "\u0000\U0001F600" } { _:anon1 e:p e:é }
+	PREFIX e: <http://f/> e:s e:p e:o .`
 
 func TestEveryFeature(t *testing.T) {
 	const lines = `<e:s> <rdf:type> <e:C> .
@@ -45,10 +46,11 @@ func TestEveryFeature(t *testing.T) {
 		_:c <rdf:first> <rdf:nil> .
 		_:c <rdf:rest> <rdf:nil> .
 		<e:s> <e:p> "\u0000😀" <e:g> .
-		_:n <e:p> <e:é> .`
+		_:n <e:p> <e:é> .
+		<http://f/s> <http://f/p> <http://f/o> .`
 	expand := strings.NewReplacer("<e:", "<"+base, "<rdf:", "<"+rdf.NamespaceRDF, "<xsd:", "<"+rdf.NamespaceXSD)
 	want, _, err := read(strings.NewReader(expand.Replace(lines)), turtle.NQuads, strictly)
-	if err != nil || len(want) != 16 {
+	if err != nil || len(want) != 17 {
 		t.Fatal(want, err)
 	}
 	got, _, err := read(strings.NewReader(everyFeature), turtle.TriG, strictly)
