@@ -80,7 +80,7 @@ func TestBrokenAndUnrelatedScriptsAreSkipped(t *testing.T) {
 }
 
 func TestPageLoadsAContextFromItsOwnHostWithoutDeadlock(t *testing.T) {
-	body := `<html><script type="application/ld+json">` + withContext("/context") + "</script>" + strings.Repeat("text ", 20_000)
+	body := `<html><script type="application/ld&#x2B;json">` + withContext("/context") + "</script>" + strings.Repeat("text ", 1<<20)
 	s := serve(t, pages{"/context": page(jsonLDType, contextBody), "/page": page(htmlType, body)})
 	wantTriples(t, fetch(t, s.client(t, func(o *Options) { o.PerHost = 1 }), s.URL+"/page"), statement)
 }

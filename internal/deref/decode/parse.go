@@ -74,7 +74,8 @@ func (d *decoder) parseHTML(ctx context.Context, b *rdf.Builder, r io.Reader, o 
 	}
 	if len(page) == maxPlainHTML {
 		if !showsData(page) {
-			// It has no script that could ask for a context, and its head may still have links.
+			// Its head may still have links. No context may be loaded, since r has not ended.
+			d.options.Contexts = nil
 			o.Warn(rdf.Warning{Message: "reading stopped after 4 MiB of HTML with no sign of data"})
 			page = page[:len(page)-partialRune(page)]
 		} else if page, err = io.ReadAll(io.MultiReader(bytes.NewReader(page), r)); err != nil {
@@ -87,7 +88,8 @@ func (d *decoder) parseHTML(ctx context.Context, b *rdf.Builder, r io.Reader, o 
 
 func showsData(page []byte) bool {
 	page = bytes.ToLower(page)
-	for _, sign := range []string{"ld+json", "itemscope", "typeof=", "property=", "about=", "resource=", "vocab="} {
+	// Some templates write the "+" of application/ld+json as a character reference.
+	for _, sign := range []string{"application/ld", "itemscope", "typeof=", "property=", "about=", "resource=", "vocab="} {
 		if bytes.Contains(page, []byte(sign)) {
 			return true
 		}
