@@ -51,6 +51,9 @@ func (w *Worker) startPollers() error {
 	navigator.RegisterActivityWithOptions(a.Dereference, activity.RegisterOptions{Name: workflows.DereferenceActivity})
 	navigator.RegisterActivityWithOptions(a.Ask, activity.RegisterOptions{Name: workflows.AskActivity})
 	navigator.RegisterActivityWithOptions(a.Firings, activity.RegisterOptions{Name: workflows.FiringsActivity})
+	if w.standing() {
+		w.serveHarvests(navigator)
+	}
 	pollers := []temporal.Worker{navigator}
 
 	options.DisableWorkflowWorker, options.MaxConcurrentActivityExecutionSize = true, concurrentActs

@@ -1,11 +1,18 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+)
 
 func commands() []*cobra.Command {
-	return []*cobra.Command{
-		runCommand(), resumeCommand(), pauseCommand(), cancelCommand(),
-		listCommand(), statusCommand(), resultsCommand(), sqlCommand(),
-		servicesCommand(),
-	}
+	return slices.Concat(
+		[]*cobra.Command{
+			runCommand(), resumeCommand(), pauseCommand(), cancelCommand(), describeCommand(), queryCommand(),
+			listCommand(), statusCommand(), resultsCommand(), sqlCommand(),
+			serveCommand(), workerCommand(), envCommand(), servicesCommand(),
+		},
+		actionCommands(), harvestCommands(), fragmentCommands(), peerCommands(),
+	)
 }

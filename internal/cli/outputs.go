@@ -10,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"golang.org/x/term"
+
 	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/rdf"
@@ -104,6 +106,8 @@ func (o *outputs) openEmit() (err error) {
 	}
 	return err
 }
+
+func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
 
 func (o *outputs) warn(message string) { o.progress.Suspend(func() { say("%s", message) }) }
 

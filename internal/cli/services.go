@@ -24,21 +24,25 @@ func servicesCommand() *cobra.Command {
 	}
 }
 
-func withStack(ctx context.Context, need stack.Need, use func(*stack.Stack) error) error {
-	services, err := stack.Open(ctx, need, func(message string) { say("%s", message) })
+func withStack(ctx context.Context, need stack.Need, logger *slog.Logger, use func(*stack.Stack) error) error {
+	notify := func(message string) { say("%s", message) }
+	if logger != nil {
+		notify = func(message string) { logger.Info(message) }
+	}
+	services, err := stack.Open(ctx, need, notify)
 	if err != nil {
 		return err
 	}
 	err = use(services)
 	if closing := services.Close(); closing != nil {
-		say("%v", closing)
+		notify(closing.Error())
 	}
 	return err
 }
 
 // withStore runs a command that needs only Postgres.
 func withStore(ctx context.Context, use func(*store.Store) error) error {
-	return withStack(ctx, stack.Need{Postgres: true}, func(services *stack.Stack) error {
+	return withStack(ctx, stack.Need{Postgres: true}, nil, func(services *stack.Stack) error {
 		s, err := store.Open(ctx, services.Settings)
 		if err != nil {
 			return err
@@ -61,7 +65,7 @@ func withNavigation(ctx context.Context, id string, use func(*store.Store, store
 
 // withCluster runs a command that needs all three services.
 func withCluster(ctx context.Context, logger *slog.Logger, use func(*cluster.Cluster) error) error {
-	return withStack(ctx, stack.Need{Postgres: true, Temporal: true, NATS: true}, func(services *stack.Stack) error {
+	return withStack(ctx, stack.Need{Postgres: true, Temporal: true, NATS: true}, logger, func(services *stack.Stack) error {
 		c, err := cluster.Open(ctx, services.Settings, logger)
 		if err != nil {
 			return err

@@ -1,0 +1,182 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/nautilod"
+	"github.com/nautilod/swget/internal/output"
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/turtle"
+	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/route/routeflag"
+	"github.com/nautilod/swget/internal/walk"
+)
+
+// source reads the one description that describe and query work on.
+type source struct {
+	flags *routeflag.Flags
+	base  string
+	route route.Route
+}
+
+func bindSource(cmd *cobra.Command) *source {
+	s := &source{flags: routeflag.BindNetwork(cmd.Flags())}
+	cmd.Flags().StringVar(&s.base, "base", "", "the `IRI` that a file's relative IRIs are resolved against")
+	return s
+}
+
+func (s *source) configure() error {
+	s.route = route.Default()
+	if err := s.flags.Apply(&s.route); err != nil {
+		return usage(err)
+	}
+	if scheme, _, ok := strings.Cut(s.base, ":"); s.base != "" && (!ok || strings.ContainsAny(scheme, "/#?")) {
+		return usage(fmt.Errorf("--base must be an absolute IRI, such as http://example.org/doc, not %q", s.base))
+	}
+	return nil
+}
+
+func (s *source) language() nautilod.Options {
+	return nautilod.Options{Prefixes: s.route.Prefixes, ExactIRIs: s.route.ExactIRIs, Base: s.base}
+}
+
+// read returns the description of a file or an IRI, and the node that it is of, if any.
+func (s *source) read(ctx context.Context, name string) (*rdf.Graph, rdf.Term, error) {
+	iri := ""
+	if _, err := os.Stat(name); err != nil && name != "-" {
+		if !strings.Contains(name, ":") {
+			return nil, rdf.Term{}, usage(fmt.Errorf("%s is neither a file nor an IRI", name))
+		}
+		if iri, err = nautilod.ExpandSeed(name, "", s.language()); err != nil {
+			return nil, rdf.Term{}, usage(err)
+		}
+		s.route.Seeds = []string{iri}
+	}
+	client, closeClient, err := (&walk.Plan{Route: s.route}).Connect(nil, nil)
+	if err != nil {
+		return nil, rdf.Term{}, err
+	}
+	defer closeClient()
+
+	var document deref.Document
+	var aliases []string
+	if iri != "" {
+		document, aliases, err = client.Dereference(ctx, iri)
+	} else {
+		if iri = s.base; name == "-" {
+			name = os.Stdin.Name()
+		}
+		document, err = deref.ReadFile(ctx, name, s.base, client)
+	}
+	if err != nil {
+		return nil, rdf.Term{}, err
+	}
+	if document.Outcome != deref.OK {
+		return nil, rdf.Term{}, fmt.Errorf("%s: %s", name, document.Error)
+	}
+	for _, warning := range document.Warnings {
+		say("warning: %s: %s", output.Safe(name), output.Safe(warning))
+	}
+	if iri == "" {
+		return document.Graph, rdf.Term{}, nil
+	}
+	if twin, ok := nautilod.StandInFor(document.Graph, iri, aliases); ok && !s.route.ExactIRIs {
+		say("%s stands in for %s", output.Safe(twin), output.Safe(iri))
+		iri = twin
+	}
+	return document.Graph, rdf.IRI(iri), nil
+}
+
+func describeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "describe URI|FILE",
+		GroupID: navigating,
+		Short:   "Print what a URI or a file says, as N-Triples",
+		Long:    "Print the description of a URI, or the triples of a file, just as a navigation would read them.",
+		Example: "  swget describe dbr:Stanley_Kubrick\n  swget describe data.rdf --base http://example.org/data --strict",
+		Args:    arguments(1),
+	}
+	s := bindSource(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := s.configure(); err != nil {
+			return err
+		}
+		graph, _, err := s.read(cmd.Context(), args[0])
+		if err != nil {
+			return err
+		}
+		return writeFile("-", func(w io.Writer) error {
+			triples := turtle.NewWriter(w, turtle.NTriples, nil)
+			for triple := range graph.Triples() {
+				if err := triples.Write(rdf.Quad{Triple: triple}); err != nil {
+					return err
+				}
+			}
+			return triples.Close()
+		})
+	}
+	return cmd
+}
+
+func queryCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "query URI|FILE SPARQL",
+		GroupID: navigating,
+		Short:   "Try an ASK or SELECT on one description",
+		Long: `Run an ASK or SELECT on the description of a URI, or on a file, just as a test or an action would.
+?ctx stands for the URI; with a file, for --base if that is given.`,
+		Example: `  swget query dbr:David_Lynch 'ASK { ?ctx dbo:birthDate ?born FILTER(year(?born) < 1961) }'
+  swget query data.ttl 'SELECT ?p (COUNT(*) AS ?n) { ?s ?p ?o } GROUP BY ?p' --format csv`,
+		Args: arguments(2),
+	}
+	s := bindSource(cmd)
+	format := choice(cmd, "format", "json is SPARQL's JSON results", "table", "json", "csv")
+	limit := cmd.Flags().String("test-timeout", route.Default().TestTimeout.String(), "the `TIME` that the query may take")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := s.configure(); err != nil {
+			return err
+		}
+		timeout, err := routeflag.ParseDuration(*limit)
+		if err != nil {
+			return usage(fmt.Errorf("--test-timeout: %w", err))
+		}
+		query, err := nautilod.ParseQuery(args[1], s.language())
+		if err != nil {
+			return usage(err)
+		}
+		graph, node, err := s.read(cmd.Context(), args[0])
+		if err != nil {
+			return err
+		}
+		ctx, cancel := context.WithTimeout(cmd.Context(), timeout)
+		defer cancel()
+		var answer bool
+		var rows [][]rdf.Term
+		if query.IsAsk() {
+			answer, err = query.Ask(ctx, graph, node)
+		} else {
+			rows, err = query.Select(ctx, graph, node)
+		}
+		_, limited := errors.AsType[*rdf.LimitError](err)
+		switch {
+		case errors.Is(err, context.DeadlineExceeded):
+			return &exit{exitIncomplete, fmt.Errorf("the query took longer than %s: simplify it, or raise --test-timeout", timeout)}
+		case limited:
+			return &exit{exitIncomplete, err}
+		case err != nil:
+			return err
+		case query.IsAsk():
+			return output.WriteBoolean(os.Stdout, *format, answer)
+		}
+		return output.WriteSolutions(os.Stdout, *format, query.Vars(), rows)
+	}
+	return cmd
+}
