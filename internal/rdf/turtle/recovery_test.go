@@ -3,6 +3,7 @@ package turtle_test
 import (
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -163,6 +164,21 @@ func TestOtherInputIsRefusedEarly(t *testing.T) {
 				if _, ok := errors.AsType[*rdf.SyntaxError](err); !ok || quads != nil || body.read > 64<<10 {
 					t.Errorf("%q as %v: got %v, %v after %d bytes", text, s, quads, err, body.read)
 				}
+			}
+		}
+	}
+}
+
+// The window slides when three quarters of its 64 KiB are behind it.
+func TestRecoveryWhereverTheWindowSlides(t *testing.T) {
+	for _, c := range faults {
+		document := withFault(c.text)
+		want, warned, _ := read(strings.NewReader(document), turtle.Turtle, rdf.ParseOptions{Base: base})
+		for at := len(prologue); at < len(document); at += 3 {
+			padding := "@prefix x_: <x:" + strings.Repeat("x", 48<<10-at-len("@prefix x_: <x:> . ")) + "> . "
+			got, warnings, err := read(strings.NewReader(padding+document), turtle.Turtle, rdf.ParseOptions{Base: base})
+			if err != nil || !slices.Equal(got, want) || !slices.Equal(warnings, warned) {
+				t.Fatalf("%s, sliding at byte %d: got %v, %v, %v", c.name, at, got, warnings, err)
 			}
 		}
 	}
