@@ -67,7 +67,9 @@ func (p *parser) node(outer scope) rdf.ID {
 		p.forbid(&e, "beside rdf:ID", attrAbout, attrNodeID)
 	}
 	subject := p.identified(&e)
-	if subject == 0 {
+	if p.tok.garbled {
+		subject = 0 // its own triples are lost, but not those of the nodes within it
+	} else if subject == 0 {
 		subject = p.subject(&e, attrAbout)
 	}
 	switch n := p.tok.name; {
@@ -93,6 +95,8 @@ func (p *parser) misnamed(what string) {
 func (p *parser) properties(subject rdf.ID, s scope) {
 	for members := 0; p.child(); {
 		switch n := p.tok.name; {
+		case p.tok.garbled:
+			p.property(0, 0, s)
 		case n.is("li"):
 			members++
 			p.property(subject, p.vocabulary("_"+strconv.Itoa(members)), s)
@@ -111,6 +115,9 @@ func (p *parser) properties(subject rdf.ID, s scope) {
 // property reads a property element.
 func (p *parser) property(subject, predicate rdf.ID, outer scope) {
 	e := p.element(outer)
+	if p.tok.garbled {
+		e = element{scope: outer}
+	}
 	statement := p.identified(&e)
 	var object rdf.ID
 	switch {
@@ -122,7 +129,7 @@ func (p *parser) property(subject, predicate rdf.ID, outer scope) {
 		object = p.value(subject, predicate, &e)
 	}
 	p.add(subject, predicate, object)
-	if statement != 0 && object != 0 {
+	if statement != 0 && subject != 0 && object != 0 {
 		p.add(statement, p.vocabulary("type"), p.vocabulary("Statement"))
 		p.add(statement, p.vocabulary("subject"), subject)
 		p.add(statement, p.vocabulary("predicate"), predicate)
@@ -147,7 +154,7 @@ func (p *parser) parsed(e *element) rdf.ID {
 	}
 	p.next()
 	p.content = p.markupContent(p.content[:0])
-	return p.literal(source.View(p.content), "", rdf.NamespaceRDF+"XMLLiteral")
+	return p.contentLiteral("", rdf.NamespaceRDF+"XMLLiteral")
 }
 
 func (p *parser) collection(s scope) rdf.ID {
@@ -175,14 +182,16 @@ func (p *parser) referred(subject, predicate rdf.ID, e *element) rdf.ID {
 	p.describe(object, e)
 	if p.leadingText(); p.tok.kind == startToken || len(p.content) > 0 {
 		p.tolerate("a property with rdf:resource, rdf:nodeID or property attributes must be empty")
-		if p.tok.kind == startToken && (e.given[attrResource] || e.given[attrNodeID]) {
-			// An element that lacks only the slash of "/>" holds what belongs to its subject,
-			// and one that was meant to have content what belongs to its object. Neither is safe.
+		named := e.given[attrResource] || e.given[attrNodeID]
+		switch {
+		case p.tok.kind != startToken || !named:
+			if p.tok.kind == startToken || !isSpace(source.View(p.content)) {
+				p.add(subject, predicate, p.contentValue(subject, predicate, e.scope, ""))
+			}
+		case !p.abandonParent(): // as it does if only the slash of "/>" is missing
 			for p.skip(); p.child(); {
 				p.skip()
 			}
-		} else if p.tok.kind == startToken || !isSpace(source.View(p.content)) {
-			p.add(subject, predicate, p.contentValue(subject, predicate, e.scope, ""))
 		}
 	}
 	return object
@@ -212,13 +221,15 @@ func (p *parser) leadingText() {
 
 // contentValue goes on from leadingText. If there are several nodes it adds all but the one it returns.
 func (p *parser) contentValue(subject, predicate rdf.ID, s scope, datatype string) rdf.ID {
-	if p.tok.kind != startToken {
-		return p.literal(source.View(p.content), s.language, datatype)
-	}
-	if n := p.tok.name; !isSpace(source.View(p.content)) || n.space == "" && n.prefix == "" {
+	if n := p.tok.name; p.tok.kind == startToken && (!isSpace(source.View(p.content)) || n.space == "" && n.prefix == "") {
+		if n.space != "" && n.space != xhtmlNamespace && p.abandonParent() {
+			return 0
+		}
 		p.tolerate(`a text with tags in it needs rdf:parseType="Literal"`)
 		p.content = p.markupContent(p.content)
-		return p.literal(source.View(p.content), s.language, datatype)
+	}
+	if p.tok.kind != startToken {
+		return p.contentLiteral(s.language, datatype)
 	}
 	if datatype != "" {
 		p.tolerate("a property with rdf:datatype cannot hold an element")
@@ -229,6 +240,15 @@ func (p *parser) contentValue(subject, predicate rdf.ID, s scope, datatype strin
 		p.add(subject, predicate, p.node(s))
 	}
 	return object
+}
+
+// contentLiteral is called at an end token. If the document lacks that tag, there is no
+// knowing where the text was meant to end.
+func (p *parser) contentLiteral(language, datatype string) rdf.ID {
+	if p.tok.garbled {
+		return 0
+	}
+	return p.literal(source.View(p.content), language, datatype)
 }
 
 func (p *parser) literal(text, language, datatype string) rdf.ID {

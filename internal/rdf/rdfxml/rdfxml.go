@@ -41,9 +41,11 @@ func ParseInto(b *rdf.Builder, r io.Reader, o rdf.ParseOptions) error {
 	return p.document.Err
 }
 
+const xhtmlNamespace = "http://www.w3.org/1999/xhtml"
+
 // otherFormats are the namespaces of formats that would pass isRDF's test.
 var otherFormats = [...]string{
-	"http://www.w3.org/1999/xhtml", "http://www.w3.org/2000/svg", "http://www.w3.org/2005/Atom",
+	xhtmlNamespace, "http://www.w3.org/2000/svg", "http://www.w3.org/2005/Atom",
 	"http://www.w3.org/1999/XSL/Transform", "http://www.w3.org/2005/sparql-results#",
 	"http://www.w3.org/2000/09/xmldsig#", "http://www.w3.org/2001/04/xmlenc#",
 }

@@ -25,6 +25,7 @@ type token struct {
 	name       name
 	attributes []attribute
 	text       string
+	garbled    bool // a start tag that is too broken to be sure of its attributes, or an end that the document lacks
 }
 
 // input is the document, or the text of an entity that is being read in its place.
@@ -42,6 +43,7 @@ type scanner struct {
 	tok       token
 	options   rdf.ParseOptions
 	warned    bool // of the current token
+	again     bool // next is to give the current token once more
 
 	elements
 	entities map[string]entity
@@ -147,6 +149,10 @@ func (s *scanner) drain() {
 
 // next reads the next token into s.tok.
 func (s *scanner) next() {
+	if s.again && s.document.Err == nil {
+		s.again = false
+		return
+	}
 	for s.tok.kind = endOfInput; s.tok.kind == endOfInput && s.document.Err == nil; {
 		if s.closing > 0 {
 			s.closeElement()

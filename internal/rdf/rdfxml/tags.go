@@ -27,6 +27,7 @@ type elements struct {
 	namespaces map[string]string
 	shadowed   []binding
 	closing    int  // end tokens that are due
+	searches   int  // by abandonParent
 	inText     bool // the parser is reading the text of the innermost element
 }
 
@@ -82,7 +83,7 @@ func (s *scanner) startTag() {
 	raw := s.scanName()
 	s.stack = append(s.stack, openElement{len(s.names), len(s.shadowed)})
 	s.names = append(s.names, raw...)
-	s.tok.attributes, s.values = s.tok.attributes[:0], s.values[:0]
+	s.tok.attributes, s.tok.garbled, s.values = s.tok.attributes[:0], false, s.values[:0]
 	for s.document.Err == nil && s.attribute() {
 	}
 	s.tok.kind, s.tok.name = startToken, s.qualify(raw, true)
@@ -110,10 +111,10 @@ func (s *scanner) attribute() bool {
 		s.cutOff("a tag")
 		return false
 	case c == '<':
-		s.tolerate("a tag has no closing >")
+		s.garble("a tag has no closing >")
 		return false
 	case !nameBytes[c]:
-		s.tolerate("expected an attribute or the end of the tag")
+		s.garble("expected an attribute or the end of the tag")
 		s.pos++
 		return true
 	case s.pos == before:
@@ -121,7 +122,7 @@ func (s *scanner) attribute() bool {
 	}
 	raw := s.scanName()
 	if s.pos = s.Span(s.pos, spaceBytes); s.At(s.pos) != '=' {
-		s.tolerate("the attribute " + rdf.Excerpt(raw) + " has no value")
+		s.garble("the attribute " + rdf.Excerpt(raw) + " has no value")
 		return true
 	}
 	s.pos = s.Span(s.pos+1, spaceBytes)
@@ -135,21 +136,35 @@ func (s *scanner) attribute() bool {
 	return true
 }
 
+func (s *scanner) garble(message string) {
+	s.tok.garbled = true
+	s.tolerate(message)
+}
+
 func (s *scanner) attributeValue() string {
+	from := s.pos
 	raw, quoted := s.quoted()
+	if strings.HasSuffix(raw, "=") && strings.Contains(raw, "<") {
+		// The quote that ended it opens a value in a later tag.
+		s.garble("an attribute's value has no closing quote")
+		if s.pos = s.Span(from, inTagBytes); s.HasPrefix(s.pos-1, "/>") {
+			s.pos--
+		}
+		return ""
+	}
 	if !quoted {
 		s.tolerate("an attribute's value must be in quotes")
 		end := s.Span(s.pos, unquotedBytes)
 		if end > s.pos && s.HasPrefix(end-1, "/>") {
 			end--
 		}
-		raw, s.pos = s.View(s.pos, end), end
+		raw, s.pos = strings.TrimRight(s.View(s.pos, end), `"'`), end
 	}
 	raw = s.characters(raw)
 	if !strings.ContainsAny(raw, "&<\n\t") {
 		return raw
 	}
-	from := len(s.values)
+	from = len(s.values)
 	s.expandValue(raw, 0)
 	return source.View(s.values[from:])
 }
@@ -246,4 +261,27 @@ func (s *scanner) closeElement() {
 	s.stack, s.names = s.stack[:len(s.stack)-1], s.names[:last.names]
 	s.shadowed = unbind(s.namespaces, s.shadowed, last.shadowed)
 	s.closing--
+	s.tok.garbled = s.closing > 0
+}
+
+// How far abandonParent looks for an end tag, and how often in one document.
+const maxSearch, maxSearches = 4 << 10, 10_000
+
+// abandonParent is called at a start tag. If the element around it seems never to end, it
+// makes the tag that element's sibling, to be given again by next, and returns true.
+func (s *scanner) abandonParent() bool {
+	if s.searches++; s.searches > maxSearches || len(s.stack) < 3 {
+		return false
+	}
+	s.Has(s.pos + maxSearch)
+	ahead, parent := s.View(s.pos, min(s.pos+maxSearch, len(s.Bytes))), s.innermost(1)
+	before, _, ends := strings.Cut(ahead, "</"+parent+">")
+	if ends && s.tok.name.raw != parent && !strings.Contains(before, "<"+parent) && !strings.Contains(before, "</"+s.innermost(2)+">") {
+		return false
+	}
+	s.tolerate("the element " + rdf.Excerpt(parent) + " has no end tag")
+	s.stack = s.stack[:len(s.stack)-1]
+	s.names = append(s.names[:s.stack[len(s.stack)-1].names], s.tok.name.raw...)
+	s.again = true
+	return true
 }
