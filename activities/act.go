@@ -66,9 +66,11 @@ func (a *Activities) Act(ctx context.Context, input workflows.Navigation, id int
 
 	// An effect that has begun is seen through, so that a pause or a drain leaves no outcome unknown.
 	ctx = context.WithoutCancel(ctx)
+	var downloaded int64
+	setting.Started, setting.Downloaded = n.StartedAt, func(bytes int64) { downloaded += bytes }
 	detail, failure := a.Actions.Perform(ctx, setting, firing.Index, firing.Firing, firing.IdempotencyKey)
 	a.Attempted(firing.Action, failure == nil)
-	ending := store.Ending{Succeeded: failure == nil, Permanent: action.IsPermanent(failure), Detail: detail}
+	ending := store.Ending{Succeeded: failure == nil, Permanent: action.IsPermanent(failure), Detail: detail, Bytes: downloaded}
 	if failure != nil {
 		ending.Detail = failure.Error()
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -26,6 +27,10 @@ const AttemptTime = 10 * time.Minute
 type Setting struct {
 	Plan *walk.Plan
 	Web  *deref.Client
+	// Started is when the navigation began. A file saved since then is not downloaded again.
+	Started time.Time
+	// Downloaded, if set, is told of the traffic of each download, by the goroutine that performs it.
+	Downloaded func(bytes int64)
 }
 
 // Call is one attempt at a firing's effect.
@@ -51,7 +56,20 @@ type Set map[string]Action
 
 // Builtin returns the actions that every worker knows.
 func Builtin() Set {
-	return Set{navigation.Emit: {}}
+	return Set{
+		navigation.Emit: {Check: checkEmit},
+		"sendEmail":     {Check: checkMail, Perform: sendEmail},
+		"post":          webhook(http.MethodPost).action(),
+		"put":           webhook(http.MethodPut).action(),
+		"get":           {Check: checkGet, Perform: get},
+	}
+}
+
+func checkEmit(spec nautilod.Action, _ route.Route) error {
+	if slices.ContainsFunc(spec.Args, func(arg nautilod.Arg) bool { return arg.Name != "" || arg.Kind != nautilod.ArgVariable }) {
+		return errors.New("emit takes variables only, as in emit(?a, ?b); --emit FILE says where the rows go")
+	}
+	return nil
 }
 
 // Check refuses a plan with an unknown action, or one that lacks a setting.
@@ -81,7 +99,8 @@ func HasEffects(plan *walk.Plan) bool {
 		func(a nautilod.Action) bool { return a.Name != navigation.Emit })
 }
 
-// Perform makes one attempt at a firing of the plan's action with the given index.
+// Perform makes one attempt at a firing of the plan's action with the given index. The detail and
+// the error's text are fit for the audit.
 func (s Set) Perform(ctx context.Context, setting Setting, index int, firing navigation.Firing, key string) (detail string, err error) {
 	perform := s[firing.Action].Perform
 	if perform == nil {
@@ -89,12 +108,16 @@ func (s Set) Perform(ctx context.Context, setting Setting, index int, firing nav
 	}
 	ctx, cancel := context.WithTimeout(ctx, AttemptTime)
 	defer cancel()
+	call := Call{Setting: setting, Firing: firing, Spec: setting.Plan.Automaton.Actions()[index], Key: key}
 	defer func() {
 		if panicked := recover(); panicked != nil {
 			err = fmt.Errorf("the action panicked: %v", panicked)
 		}
+		if detail = call.clean(detail); err != nil {
+			err = &Error{Err: errors.New(call.clean(err.Error())), Permanent: IsPermanent(err), RetryAfter: askedWait(err)}
+		}
 	}()
-	return perform(ctx, Call{Setting: setting, Firing: firing, Spec: setting.Plan.Automaton.Actions()[index], Key: key})
+	return perform(ctx, call)
 }
 
 // Queue returns the Temporal task queue for an action's firings. Built-in actions have one beside the
@@ -132,9 +155,12 @@ func IsPermanent(err error) bool {
 // to five minutes, or what the server asked for up to an hour.
 func Backoff(attempt int, err error) time.Duration {
 	wait := min(time.Second<<min(attempt-1, 10), 5*time.Minute)
-	wait += rand.N(wait / 4)
+	return max(wait+rand.N(wait/4), min(askedWait(err), time.Hour))
+}
+
+func askedWait(err error) time.Duration {
 	if failure, ok := errors.AsType[*Error](err); ok {
-		wait = max(wait, min(failure.RetryAfter, time.Hour))
+		return failure.RetryAfter
 	}
-	return wait
+	return 0
 }

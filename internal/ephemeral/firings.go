@@ -37,9 +37,15 @@ func (n *Navigation) fire(ctx context.Context, firings []nautilod.Firing) error 
 		n.counts.ActionsPending++
 		key := fmt.Sprintf("%s-%d", n.salt, n.counts.Actions)
 		n.spawn(ctx, func() func() error {
-			took, err := n.perform(ctx, found.Action, firing, key)
+			var downloaded int64
+			setting := action.Setting{Plan: n.plan, Web: n.web, Started: n.started, Downloaded: func(bytes int64) { downloaded += bytes }}
+			took, err := n.perform(ctx, setting, found.Action, firing, key)
 			return func() error {
+				if err != nil && ctx.Err() != nil {
+					return nil // Cut short by the end of the navigation, so it is still owed.
+				}
 				n.counts.ActionsPending--
+				n.counts.Bytes += downloaded
 				n.counts.ActionTime += took
 				if err != nil {
 					n.counts.ActionsFailed++
@@ -55,7 +61,7 @@ func (n *Navigation) fire(ctx context.Context, firings []nautilod.Firing) error 
 }
 
 // perform tries a firing until it succeeds, fails for good or is out of attempts.
-func (n *Navigation) perform(ctx context.Context, index int, firing navigation.Firing, key string) (took time.Duration, err error) {
+func (n *Navigation) perform(ctx context.Context, setting action.Setting, index int, firing navigation.Firing, key string) (took time.Duration, err error) {
 	for attempt := 1; ; attempt++ {
 		select {
 		case n.effects <- struct{}{}:
@@ -63,7 +69,7 @@ func (n *Navigation) perform(ctx context.Context, index int, firing navigation.F
 			return took, ctx.Err()
 		}
 		began := time.Now()
-		_, err = n.actions.Perform(ctx, action.Setting{Plan: n.plan, Web: n.web}, index, firing, key)
+		_, err = n.actions.Perform(ctx, setting, index, firing, key)
 		took += time.Since(began)
 		<-n.effects
 		if err == nil || action.IsPermanent(err) || attempt >= n.plan.Route.Actions.Attempts {

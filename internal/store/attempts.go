@@ -29,6 +29,8 @@ type Ending struct {
 	// Permanent is set on a failure that trying again cannot mend.
 	Permanent bool
 	Detail    string
+	// Bytes is the traffic of the attempt's downloads.
+	Bytes int64
 }
 
 // BeginAttempt puts an attempt on disk, and returns the firing with that attempt counted. It returns
@@ -70,10 +72,16 @@ func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending 
 		if ending.Succeeded {
 			outcome = ActionSucceeded
 		}
+		n.Bytes += ending.Bytes
 		var took time.Duration
 		err := conn.QueryRow(ctx, sql("FinishAttempt"), a.ID, attempt, outcome, toMessage(ending.Detail)).Scan(&took)
 		if status = a.Status; errors.Is(err, pgx.ErrNoRows) {
-			return nil // Given up for lost meanwhile: the later attempt decides.
+			// The attempt was closed as unknown meanwhile. A later one decides, but after a cancel there is none.
+			if ending.Succeeded && status == ActionSkipped {
+				status = ActionSucceeded
+				settleAction(batch, n, a, status)
+			}
+			return nil
 		} else if err != nil {
 			return err
 		}

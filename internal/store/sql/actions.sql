@@ -41,7 +41,13 @@ RETURNING finished_at - started_at
 UPDATE swget_data.actions SET status = $2 WHERE id = $1
 
 -- name: SkipPendingActions
-UPDATE swget_data.actions SET status = 'skipped' WHERE navigation = $1 AND status = 'pending'
+-- No later attempt will close an open one, and its worker may be dead already.
+WITH skipped AS (
+    UPDATE swget_data.actions SET status = 'skipped' WHERE navigation = $1 AND status = 'pending' RETURNING id
+)
+UPDATE swget_data.action_attempts
+SET finished_at = clock_timestamp(), outcome = 'unknown', detail = 'the navigation was cancelled before an outcome was recorded'
+WHERE action_id IN (SELECT id FROM skipped) AND finished_at IS NULL
 
 -- name: RetryFailedActions
 UPDATE swget_data.actions SET status = 'pending', forgiven = attempts WHERE navigation = $1 AND status = 'failed'
