@@ -10,7 +10,12 @@ import (
 // Clone returns t with strings of its own, so that keeping it keeps no graph in memory.
 func (t Term) Clone() Term {
 	t.Value, t.Language = strings.Clone(t.Value), strings.Clone(t.Language)
-	if t.Datatype != XSDString && t.Datatype != LangString {
+	switch t.Datatype {
+	case XSDString:
+		t.Datatype = XSDString
+	case LangString:
+		t.Datatype = LangString
+	default:
 		t.Datatype = strings.Clone(t.Datatype)
 	}
 	return t
