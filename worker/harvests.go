@@ -1,6 +1,24 @@
 package worker
 
-import temporal "go.temporal.io/sdk/worker"
+import (
+	"context"
+	"time"
+
+	"go.temporal.io/sdk/activity"
+	temporal "go.temporal.io/sdk/worker"
+
+	"github.com/nautilod/swget/activities"
+	"github.com/nautilod/swget/internal/harvest"
+	"github.com/nautilod/swget/workflows"
+)
 
 // serveHarvests adds what scheduled harvests need to a standing worker.
-func (w *Worker) serveHarvests(temporal.Worker) {}
+func (w *Worker) serveHarvests(poller temporal.Worker) {
+	h := &activities.Harvests{Cluster: w.cluster}
+	poller.RegisterWorkflow(workflows.Harvest)
+	poller.RegisterActivityWithOptions(h.BeginRun, activity.RegisterOptions{Name: workflows.BeginRunActivity})
+	poller.RegisterActivityWithOptions(h.AwaitRun, activity.RegisterOptions{Name: workflows.AwaitRunActivity})
+	w.every(5*time.Second, "give the schedules to Temporal", func(ctx context.Context) error {
+		return harvest.Reconcile(ctx, w.cluster)
+	})
+}

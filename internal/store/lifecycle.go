@@ -46,7 +46,7 @@ func (s *Store) Pause(ctx context.Context, number int32) (Navigation, error) {
 // Cancel ends an unfinished navigation for good, and skips its pending firings.
 func (s *Store) Cancel(ctx context.Context, number int32) (Navigation, error) {
 	return s.change(ctx, number, func(n *Navigation, batch *pgx.Batch) error {
-		if n.Status != navigation.Complete {
+		if n.Status != navigation.Complete && n.Status != Pruned {
 			n.Status, n.StopReason, n.ActionsPending = navigation.Cancelled, "", 0
 			batch.Queue(sql("SkipPendingActions"), number)
 		}
@@ -104,6 +104,9 @@ func (s *Store) Resume(ctx context.Context, number int32, plan *walk.Plan, retry
 		if err := conn.SendBatch(ctx, batch).Close(); err != nil {
 			return err
 		}
+		if err := n.unlessPruned(); err != nil {
+			return err
+		}
 		retryFailed = retryFailed && n.ActionsFailed > 0
 		if n.Status == navigation.Cancelled {
 			return &UserError{Message: fmt.Sprintf("%s was cancelled, and cannot be resumed: run its route under another --id", n.ID)}
@@ -135,5 +138,5 @@ func (s *Store) Resume(ctx context.Context, number int32, plan *walk.Plan, retry
 		_, err := (&recording{plan: plan, navigation: &n}).commit(ctx, conn, []*Done{{Finding: seeds}})
 		return err
 	})
-	return n, err
+	return n, overlap(err)
 }

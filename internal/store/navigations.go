@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -101,7 +102,7 @@ func (s *Store) change(ctx context.Context, number int32, edit func(*Navigation,
 }
 
 // Create writes a navigation and its seed pairs. If the ID is taken it changes nothing, and returns
-// that navigation and false.
+// that navigation and false. While another run of the schedule is running it returns ErrOverlap.
 func (s *Store) Create(ctx context.Context, id, schedule string, plan *walk.Plan) (Navigation, bool, error) {
 	seeds, err := plan.Begin(ctx)
 	if err != nil {
@@ -125,7 +126,7 @@ func (s *Store) Create(ctx context.Context, id, schedule string, plan *walk.Plan
 		_, err := (&recording{plan: plan, navigation: &n}).commit(ctx, conn, []*Done{{Finding: seeds}})
 		return err
 	})
-	return n, created, err
+	return n, created, overlap(err)
 }
 
 func encodeRoute(r route.Route) (public, secrets string, err error) {
@@ -143,8 +144,14 @@ func variant(r route.Route) key {
 		fmt.Sprint(r.Strict, r.Network.AllowPrivate, r.Network.IgnoreRobots), strconv.FormatInt(r.Network.MaxDocSize, 10))
 }
 
-// Find returns the navigation with the given ID.
+// Find returns the navigation with the given ID, unless it has been pruned.
 func (s *Store) Find(ctx context.Context, id string) (Navigation, error) {
+	n, err := s.FindEvenPruned(ctx, id)
+	return n, cmp.Or(err, n.unlessPruned())
+}
+
+// FindEvenPruned is Find for those who need only the navigation's row or its firings.
+func (s *Store) FindEvenPruned(ctx context.Context, id string) (Navigation, error) {
 	var n Navigation
 	err := n.scan(s.work.QueryRow(ctx, selectNavigations("ByID"), toMessage(id)))
 	if missing, ok := errors.AsType[*UserError](err); ok {
@@ -153,10 +160,11 @@ func (s *Store) Find(ctx context.Context, id string) (Navigation, error) {
 	return n, err
 }
 
-// Get returns the navigation with the given number.
+// Get returns the navigation with the given number, unless it has been pruned.
 func (s *Store) Get(ctx context.Context, number int32) (Navigation, error) {
 	var n Navigation
-	return n, n.scan(s.work.QueryRow(ctx, selectNavigations("ByNumber"), number))
+	err := n.scan(s.work.QueryRow(ctx, selectNavigations("ByNumber"), number))
+	return n, cmp.Or(err, n.unlessPruned())
 }
 
 // List returns a page of navigations, newest first.

@@ -1,0 +1,130 @@
+package harvest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nautilod/swget/internal/cluster"
+	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/store"
+	"github.com/nautilod/swget/internal/walk"
+)
+
+func runID(schedule string, at time.Time) string {
+	return schedule + at.UTC().Format("-20060102-150405")
+}
+
+// Trigger starts a run now, even of a paused schedule, and leaves it to the standing workers. It returns
+// a *store.UserError if a run is under way.
+func Trigger(ctx context.Context, c *cluster.Cluster, name string) (store.Navigation, error) {
+	row, err := c.Store.FindSchedule(ctx, name)
+	if err != nil {
+		return store.Navigation{}, err
+	}
+	plan, err := planOf(ctx, c.Store, row)
+	if err != nil {
+		return store.Navigation{}, err
+	}
+	// A run of the same second has the ID already.
+	for at := time.Now(); ; at = at.Add(time.Second) {
+		n, created, err := c.Store.Create(ctx, runID(name, at), name, plan)
+		if errors.Is(err, store.ErrOverlap) {
+			return n, stillRunning(ctx, c.Store, name)
+		} else if err != nil {
+			return n, err
+		} else if created {
+			start(ctx, c, n, plan)
+			return n, nil
+		}
+	}
+}
+
+func stillRunning(ctx context.Context, s *store.Store, name string) error {
+	runs, err := s.Runs(ctx, name, navigation.Running, 1)
+	if err != nil || len(runs) == 0 {
+		return store.ErrOverlap
+	}
+	return &store.UserError{Message: fmt.Sprintf(
+		"%s is still running, and the runs of a schedule never overlap: wait for it, or end it with swget cancel %[1]s", runs[0].ID)}
+}
+
+// Fire starts the run for one of a schedule's times, and returns its number. It returns 0 if there is to
+// be none: the schedule is paused, a run has covered that time, or a run is under way. A second call with
+// the same time starts no second run.
+func Fire(ctx context.Context, c *cluster.Cluster, name string, at time.Time) (int32, error) {
+	n, plan, err := claim(ctx, c.Store, name, at, time.Now())
+	if errors.Is(err, store.ErrOverlap) {
+		c.Logger.Info("skipping a run, since the last is still running", "schedule", name)
+		return 0, nil
+	}
+	if plan != nil {
+		start(ctx, c, n, plan)
+	}
+	return n.Number, err
+}
+
+// claim is the part of Fire that Postgres decides. It returns a plan only if it made the navigation.
+func claim(ctx context.Context, s *store.Store, name string, at, now time.Time) (store.Navigation, *walk.Plan, error) {
+	var none store.Navigation
+	row, err := s.FindSchedule(ctx, name)
+	if err != nil {
+		return none, nil, err
+	}
+	id := runID(name, at)
+	if row.Paused || at.Before(row.DueAt) {
+		// An earlier try may have made the run.
+		runs, err := s.Runs(ctx, name, navigation.Running, 1)
+		if len(runs) == 1 && runs[0].ID == id {
+			return runs[0], nil, nil
+		}
+		return none, nil, err
+	}
+	times, err := timesOf(row)
+	if err != nil {
+		return none, nil, err
+	}
+	plan, err := planOf(ctx, s, row)
+	if err != nil {
+		return none, nil, err
+	}
+	n, created, err := s.Create(ctx, id, name, plan)
+	if err != nil {
+		return none, nil, err
+	}
+	if n.Schedule != name {
+		return none, nil, &store.UserError{Message: id + " is the name of another navigation"}
+	}
+	if !created {
+		plan = nil
+	}
+	// A late run covers every time up to its start. at is later only if Temporal's clock is ahead.
+	if at.After(now) {
+		now = at
+	}
+	return n, plan, s.AdvanceSchedule(ctx, row.Number, times.Next(now))
+}
+
+func planOf(ctx context.Context, s *store.Store, row store.Schedule) (*walk.Plan, error) {
+	r, err := s.ScheduleRoute(ctx, row.Number)
+	if err != nil {
+		return nil, err
+	}
+	plan, err := walk.Compile(r)
+	if err != nil {
+		return nil, &store.UserError{Message: fmt.Sprintf("schedule %s: %v", row.Name, err)}
+	}
+	return plan, nil
+}
+
+// start need not succeed: a standing worker adopts a running navigation that has no workflow.
+func start(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *walk.Plan) {
+	c.Logger.Info("starting a run", "schedule", n.Schedule, "navigation", n.ID)
+	if n.Status != navigation.Running {
+		return
+	}
+	if _, err := c.Start(ctx, n, plan, c.SharedQueue()); err != nil {
+		c.Logger.Warn("leaving a run to be adopted", "navigation", n.ID, "error", err)
+	}
+}

@@ -1,0 +1,38 @@
+-- name: ResultsOnlyIn
+-- The results of @these that @those lacks, blank nodes aside. Results beyond --max-results do not count.
+SELECT r.node, r.type FROM swget_data.results r
+WHERE r.navigation = @these AND r.position <= @these_shown AND r.type <> '_'
+  AND NOT EXISTS (SELECT FROM swget_data.results other
+                  WHERE other.navigation = @those AND other.key = r.key AND other.position <= @those_shown)
+ORDER BY r.node COLLATE "C", r.type COLLATE "C"
+
+-- name: BlankResults
+SELECT node FROM swget_data.results WHERE navigation = @navigation AND position <= @shown AND type = '_'
+
+-- name: ChangedDocuments
+-- Equal descriptions have one ID, so an unchanged document is never unpacked.
+SELECT url, coalesce(max(description) FILTER (WHERE navigation = @old), 0),
+       coalesce(max(description) FILTER (WHERE navigation = @new), 0)
+FROM swget_data.documents
+WHERE navigation IN (@old, @new) AND description IS NOT NULL AND url COLLATE "C" >= @from
+GROUP BY url
+HAVING max(description) FILTER (WHERE navigation = @old) IS DISTINCT FROM max(description) FILTER (WHERE navigation = @new)
+ORDER BY url COLLATE "C"
+
+-- name: UnreadDocuments
+-- The documents that @reader has, and that @other asked for in vain, under their own URL or one that redirects.
+WITH lost AS MATERIALIZED (
+    SELECT d.key, last.url
+    FROM swget_data.documents d, swget_data.destination(d.navigation, d.key) last
+    WHERE d.navigation = @other AND d.description IS NULL AND last.description IS NULL
+)
+SELECT DISTINCT ON (read.url COLLATE "C") read.url, coalesce(cause.http_status, 0), coalesce(cause.error, 'not fetched')
+FROM lost
+CROSS JOIN LATERAL swget_data.destination(@reader, lost.key) read
+LEFT JOIN LATERAL (
+    SELECT http_status, error FROM swget_data.documents WHERE navigation = @other AND url = lost.url LIMIT 1
+) cause ON true
+WHERE read.description IS NOT NULL
+  AND NOT EXISTS (SELECT FROM swget_data.documents
+                  WHERE navigation = @other AND url = read.url AND description IS NOT NULL OFFSET 0)
+ORDER BY read.url COLLATE "C", lost.url

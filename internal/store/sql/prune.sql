@@ -1,0 +1,41 @@
+-- name: EndedBefore
+WHERE status <> 'running' AND coalesce(finished_at, ticked_at) < now() - $1::interval ORDER BY number
+
+-- name: MarkPruned
+-- The counts stay, as a record of what there was. Nothing will need the secrets again.
+UPDATE swget_data.navigations
+SET status = 'pruned', secrets = '{}', actions_pending = 0, finished_at = coalesce(finished_at, ticked_at)
+WHERE number = $1
+
+-- name: DeleteActions
+DELETE FROM swget_data.actions WHERE navigation = $1
+
+-- name: DeleteUnaudited
+DELETE FROM swget_data.navigations
+WHERE number = $1 AND NOT EXISTS (SELECT FROM swget_data.actions WHERE navigation = $1)
+
+-- name: UnusedDescriptions
+-- The next descriptions after $1 that no navigation has, those of $2 aside.
+SELECT id FROM swget_data.descriptions
+WHERE id > $1
+  AND NOT EXISTS (SELECT FROM swget_data.documents WHERE description = id AND navigation <> ALL ($2::integer[]))
+ORDER BY id LIMIT $3
+
+-- name: LockOutCommits
+-- The other side of HoldOffSweep. Commits queue behind this lock even while it is only waited for,
+-- so the wait is short.
+SET LOCAL lock_timeout = '500ms'; SET LOCAL idle_in_transaction_session_timeout = '8s';
+SELECT pg_advisory_xact_lock('swget_data.descriptions'::regclass::oid::bigint)
+
+-- name: DeleteUnusedDescriptions
+-- It looks again, since a commit may have come to use one before the lock was taken.
+WITH gone AS (
+    DELETE FROM swget_data.descriptions
+    WHERE id = ANY ($1) AND NOT EXISTS (SELECT FROM swget_data.documents WHERE description = id OFFSET 0)
+    RETURNING id
+), blocks AS (
+    DELETE FROM swget_data.blocks WHERE description = ANY (ARRAY(SELECT id FROM gone))
+), subjects AS (
+    DELETE FROM swget_data.subjects WHERE description = ANY (ARRAY(SELECT id FROM gone))
+)
+SELECT count(*) FROM gone
