@@ -59,9 +59,15 @@ type Server struct {
 
 // Start returns once the frontend accepts clients. Schedules begin to fire a few seconds later, or
 // as soon as a client asks about one. A process may use a directory only once.
-func Start(c Config) (*Server, error) {
+func Start(c Config) (_ *Server, err error) {
 	s := &Server{apiKey: c.APIKey, logger: newLogger(c.Log)}
-	var err error
+	defer func() {
+		if err != nil {
+			for _, listener := range s.reserved {
+				_ = listener.Close() // some are closed already
+			}
+		}
+	}()
 	if s.Port, err = port.Claim(c.Port); err != nil {
 		return nil, err
 	}
@@ -97,9 +103,11 @@ func (s *Server) reservePorts() error {
 	for _, name := range []primitives.ServiceName{
 		primitives.MatchingService, primitives.HistoryService, primitives.InternalFrontendService, primitives.WorkerService,
 	} {
-		if s.reserved[name], s.ports[name], err = port.Reserve(); err != nil {
+		listener, number, err := port.Reserve()
+		if err != nil {
 			return err
 		}
+		s.reserved[name], s.ports[name] = listener, number
 	}
 	return nil
 }
