@@ -1,0 +1,12 @@
+package nautilod
+
+import "maps"
+
+// Prefixes returns the prefixes that the expression could use, its own PREFIX lines included.
+func (a *Automaton) Prefixes() map[string]string { return maps.Clone(a.prefixes) }
+
+// Abbreviate writes an IRI as the expression could: as a prefixed name, or else in angle brackets.
+func (a *Automaton) Abbreviate(iri string) string { return a.prefixes.abbreviate(iri) }
+
+// Reads reports whether taking a transition depends on the node's description.
+func (a *Automaton) Reads(t Transition) bool { return a.reads(&t) }

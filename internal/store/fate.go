@@ -1,0 +1,101 @@
+package store
+
+import (
+	"context"
+	"errors"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/nautilod"
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/walk"
+)
+
+// States returns the states that a node was reached in.
+func (s *Snapshot) States(ctx context.Context, node rdf.Term) ([]nautilod.State, error) {
+	rows, _ := s.tx.Query(ctx, sql("StatesOfNode"), s.Number, toNode(node).key)
+	return pgx.CollectRows(rows, pgx.RowTo[nautilod.State])
+}
+
+// Fate is what became of a node's pairs.
+type Fate struct {
+	// Notes have the state -1 where they hold in every state.
+	Notes []nautilod.Note
+	// Ways counts the moves out of the node.
+	Ways map[Way]int64
+	// Waiting has the states whose pairs are still in the frontier.
+	Waiting map[nautilod.State]bool
+	// Failure is the document that failed or was skipped on the way to the node's description, if any.
+	Failure *walk.Document
+}
+
+// Way is a kind of move: by a test or an action if Stay is set, else along a triple.
+type Way struct {
+	From, To nautilod.State
+	Stay     bool
+}
+
+// Fate returns what became of a node's pairs.
+func (s *Snapshot) Fate(ctx context.Context, node rdf.Term) (Fate, error) {
+	fate := Fate{Ways: map[Way]int64{}, Waiting: map[nautilod.State]bool{}}
+	if err := s.copyMoves(ctx); err != nil {
+		return fate, err
+	}
+	batch, stored := &pgx.Batch{}, toNode(node)
+	batch.Queue(sql("NotesOfNode"), s.Number, stored.key).Query(each(func(row pgx.Rows) error {
+		note := nautilod.Note{Node: node}
+		err := row.Scan(&note.State, &note.Kind, &note.Detail)
+		note.Detail = fromText(note.Detail)
+		fate.Notes = append(fate.Notes, note)
+		return err
+	}))
+	batch.Queue(sql("WaysOut"), stored.key).Query(each(func(row pgx.Rows) error {
+		var way Way
+		var count int64
+		err := row.Scan(&way.From, &way.To, &way.Stay, &count)
+		fate.Ways[way] = count
+		return err
+	}))
+	if err := s.tx.SendBatch(ctx, batch).Close(); err != nil || node.Kind != rdf.KindIRI {
+		return fate, err
+	}
+	err := s.followRedirects(ctx, node.Value, &fate)
+	return fate, err
+}
+
+// followRedirects looks for a node's pairs, and for a failure, at each URL on the way to its description.
+func (s *Snapshot) followRedirects(ctx context.Context, iri string, fate *Fate) error {
+	url := rdf.DocumentURL(iri)
+	for range deref.MaxRedirects + 1 {
+		var lines string
+		if err := s.tx.QueryRow(ctx, sql("WaitingVisits"), s.Number, keyOf(url)).Scan(&lines); err != nil {
+			return err
+		}
+		visits, err := decodeVisits(lines)
+		if err != nil {
+			return err
+		}
+		for _, visit := range visits {
+			if visit.Node == iri {
+				fate.Waiting[visit.State] = true
+			}
+		}
+		var record documentRow
+		err = s.tx.QueryRow(ctx, sql("Document"), s.Number, keyOf(url)).Scan(record.targets()...)
+		if errors.Is(err, pgx.ErrNoRows) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		document := record.document(url)
+		if document.Outcome != deref.Redirect {
+			if document.Outcome != deref.OK {
+				fate.Failure = document
+			}
+			return nil
+		}
+		url = rdf.DocumentURL(document.Location)
+	}
+	return nil
+}
