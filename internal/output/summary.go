@@ -3,6 +3,7 @@ package output
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 const (
 	shownProblems = 8
 	maxExample    = 120
+	maxCause      = 200
 )
 
 // Summary writes a report for people: a headline, then a line for each thing worth saying. How to resume is
@@ -33,6 +35,7 @@ func Summary(w io.Writer, r navigation.Report) {
 	}
 	if r.Actions > 0 || r.ActionsFailed > 0 {
 		s.line("actions", firings(r))
+		s.failedActions(r)
 	}
 	if r.TestsTimedOut > 0 {
 		s.line("tests", humanize.Comma(r.TestsTimedOut)+" timed out, so results may be missing; --test-timeout allows more time")
@@ -40,8 +43,8 @@ func Summary(w io.Writer, r navigation.Report) {
 	if r.Warnings > 0 {
 		s.line("warnings", humanize.Comma(r.Warnings)+"; swget describe URL shows those of one document")
 	}
-	s.problems("failed", r.Failed, r.Problems)
-	s.problems("skipped", r.Skipped, r.Problems)
+	s.problems("failed", "failed", r.Failed, r.Problems)
+	s.problems("skipped", "skipped", r.Skipped, r.Problems)
 	for _, hint := range r.Hints {
 		s.line("hint", Safe(hint))
 	}
@@ -52,9 +55,16 @@ type summary struct{ strings.Builder }
 
 func (s *summary) line(label, text string) { fmt.Fprintf(s, "  %-9s %s\n", label, text) }
 
+// failedActions goes under the line that has counted them.
+func (s *summary) failedActions(r navigation.Report) {
+	if slices.ContainsFunc(r.Problems, func(p navigation.Problem) bool { return p.Outcome == navigation.ActionFailed }) {
+		s.problems("", navigation.ActionFailed, r.ActionsFailed, r.Problems)
+	}
+}
+
 // problems lists the largest groups of one outcome.
-func (s *summary) problems(outcome string, total int64, all []navigation.Problem) {
-	label, shown, listed, unlisted := outcome, 0, int64(0), int64(0)
+func (s *summary) problems(label, outcome string, total int64, all []navigation.Problem) {
+	shown, listed, unlisted := 0, int64(0), int64(0)
 	for _, p := range all {
 		switch {
 		case p.Outcome != outcome:
@@ -76,18 +86,21 @@ func (s *summary) problems(outcome string, total int64, all []navigation.Problem
 
 func describeProblem(p navigation.Problem) string {
 	text := humanize.Comma(p.Count)
-	if p.Host != "" {
+	at := ""
+	if p.Outcome == navigation.ActionFailed {
+		text, at = text+" of "+Safe(p.Host), "at "
+	} else if p.Host != "" {
 		text += " on " + Safe(p.Host)
 	}
-	text += ": " + Safe(p.Cause)
+	text += ": " + runewidth.Truncate(Safe(p.Cause), maxCause, "...")
 	example := runewidth.Truncate(Safe(p.Example), maxExample, "...")
 	switch {
 	case example == "":
 		return text
 	case p.Count == 1:
-		return text + " (" + example + ")"
+		return text + " (" + at + example + ")"
 	}
-	return text + " (such as " + example + ")"
+	return text + " (such as " + at + example + ")"
 }
 
 func headline(r navigation.Report) string {

@@ -48,6 +48,23 @@ func TestSummaryOfATroubledRun(t *testing.T) {
 `)
 }
 
+func TestSummaryOfFailedActions(t *testing.T) {
+	equal(t, summarize(navigation.Report{
+		ID: "films", Status: navigation.Complete, Actions: 9, ActionsFailed: 6,
+		Problems: []navigation.Problem{
+			{Outcome: navigation.ActionFailed, Cause: "http://h.example/: HTTP 410 Gone", Host: "post", Count: 3, Example: "http://a.example/1"},
+			{Outcome: navigation.ActionFailed, Cause: "SMTP 550 \x1b", Host: "sendEmail", Count: 1, Example: "http://a.example/2"},
+		},
+	}), `Navigation films ended incomplete: 0 results in 0s
+  read      0 documents, 0 triples, 0 B; 0 pairs visited
+  time      navigation 0s, tests 0s, actions 0s
+  actions   9 fired, 6 failed for good
+            3 of post: http://h.example/: HTTP 410 Gone (such as at http://a.example/1)
+            1 of sendEmail: SMTP 550 \u001B (at http://a.example/2)
+            and 2 more
+`)
+}
+
 func TestSummaryStaysShort(t *testing.T) {
 	r := navigation.Report{Status: navigation.Complete, Skipped: 200}
 	for range 100 {

@@ -73,3 +73,24 @@ func (s *Store) PendingActions(ctx context.Context, number int32, after int64, m
 	rows, _ := s.work.Query(ctx, sql("PendingActions"), number, after, most)
 	return pgx.CollectRows(rows, pgx.RowToStructByPos[Pending])
 }
+
+// Attempt is one try at a firing's effect. While it runs it has no FinishedAt and no Outcome.
+type Attempt struct {
+	Action          int64
+	Number          int
+	Worker          string
+	StartedAt       time.Time
+	FinishedAt      *time.Time
+	Outcome, Detail string
+}
+
+// Attempts returns, by the firing's ID and in order, the attempts at the firings that Actions returns.
+func (s *Store) Attempts(ctx context.Context, number int32, after, through int64) (map[int64][]Attempt, error) {
+	rows, _ := s.work.Query(ctx, sql("AttemptsBetween"), number, after, through)
+	all, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Attempt])
+	byAction := map[int64][]Attempt{}
+	for _, attempt := range all {
+		byAction[attempt.Action] = append(byAction[attempt.Action], attempt)
+	}
+	return byAction, err
+}

@@ -51,3 +51,9 @@ WHERE action_id IN (SELECT id FROM skipped) AND finished_at IS NULL
 
 -- name: RetryFailedActions
 UPDATE swget_data.actions SET status = 'pending', forgiven = attempts WHERE navigation = $1 AND status = 'failed'
+
+-- name: AttemptsBetween
+SELECT t.action_id, t.attempt, t.worker, t.started_at, t.finished_at, coalesce(t.outcome, ''), coalesce(t.detail, '')
+FROM swget_data.actions a JOIN swget_data.action_attempts t ON t.action_id = a.id
+WHERE a.navigation = $1 AND a.position > $2 AND a.position <= $3
+ORDER BY a.position, t.attempt
