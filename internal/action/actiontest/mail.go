@@ -44,10 +44,10 @@ type Mailbox struct {
 	// Address is the host and port, and CA a file with the certificate's authority.
 	Address, CA string
 
-	mu       sync.Mutex
-	refusal  error
-	logins   int
-	messages []Message
+	mu               sync.Mutex
+	refusal          error
+	logins, refusals int
+	messages         []Message
 }
 
 // Message is a mail as it arrived.
@@ -116,6 +116,13 @@ func (b *Mailbox) Logins() int {
 	return b.logins
 }
 
+// Refusals returns how many recipients have been refused.
+func (b *Mailbox) Refusals() int {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.refusals
+}
+
 type session struct {
 	box      *Mailbox
 	conn     *smtp.Conn
@@ -149,6 +156,9 @@ func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
 	s.message.To = append(s.message.To, to)
 	s.box.mu.Lock()
 	defer s.box.mu.Unlock()
+	if s.box.refusal != nil {
+		s.box.refusals++
+	}
 	return s.box.refusal
 }
 
