@@ -45,16 +45,13 @@ func (a *Activities) Firings(ctx context.Context, input workflows.Navigation, mo
 // Act makes one attempt at a firing's effect. The attempt is on disk before the effect. Act fails, and
 // so is retried, as long as the firing stays pending.
 func (a *Activities) Act(ctx context.Context, input workflows.Navigation, id int64) error {
-	defer heartbeat(ctx)()
+	defer everySecond(ctx, func(ctx context.Context) { activity.RecordHeartbeat(ctx) })()
 	setting, release, err := a.Prepare(ctx, input)
 	if err != nil {
 		return err
 	}
 	defer release()
-	try := store.Try{
-		Number: input.Number, Action: id, Worker: a.Worker,
-		Most: setting.Plan.Route.Actions.Attempts, Time: action.AttemptTime,
-	}
+	try := store.Try{Number: input.Number, Epoch: input.Epoch, Action: id, Worker: a.Worker, Most: setting.Plan.Route.Actions.Attempts}
 	firing, n, err := a.Store.BeginAttempt(ctx, try)
 	if err != nil {
 		return err
@@ -66,6 +63,8 @@ func (a *Activities) Act(ctx context.Context, input workflows.Navigation, id int
 
 	// An effect that has begun is seen through, so that a pause or a drain leaves no outcome unknown.
 	ctx = context.WithoutCancel(ctx)
+	// A renewal that fails risks only a second attempt, under the same key.
+	defer everySecond(ctx, func(ctx context.Context) { _ = a.Store.RenewAttempt(ctx, try, firing.Attempts) })()
 	var downloaded int64
 	setting.Started, setting.Downloaded = n.StartedAt, func(bytes int64) { downloaded += bytes }
 	detail, failure := a.Actions.Perform(ctx, setting, firing.Index, firing.Firing, firing.IdempotencyKey)
@@ -98,18 +97,18 @@ func (a *Activities) record(ctx context.Context, try store.Try, attempt int, end
 	}
 }
 
-// heartbeat keeps an activity alive until the returned function is called.
-func heartbeat(ctx context.Context) (stop func()) {
-	done := make(chan struct{})
+// everySecond gives a sign of life until ctx ends or the returned function is called.
+func everySecond(ctx context.Context, sign func(context.Context)) (stop func()) {
+	ctx, stop = context.WithCancel(ctx)
 	go func() {
 		for tick := time.Tick(time.Second); ; {
 			select {
 			case <-tick:
-				activity.RecordHeartbeat(ctx)
-			case <-done:
+				sign(ctx)
+			case <-ctx.Done():
 				return
 			}
 		}
 	}()
-	return func() { close(done) }
+	return stop
 }

@@ -35,7 +35,12 @@ have the same for SQL.`,
 		string(store.ActionPending), string(store.ActionSucceeded), string(store.ActionFailed), string(store.ActionSkipped))
 	attempts := cmd.Flags().Bool("attempts", false, "show a row for each attempt instead of each firing")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return withNavigation(cmd.Context(), args[0], func(s *store.Store, n store.Navigation) error {
+		return withStore(cmd.Context(), func(s *store.Store) error {
+			// The audit outlives a prune.
+			n, err := s.FindEvenPruned(cmd.Context(), args[0])
+			if err != nil {
+				return mistake(err)
+			}
 			list := &actionList{store: s, navigation: n, format: *format, status: *status, attempts: *attempts}
 			return list.show(cmd.Context())
 		})

@@ -10,17 +10,19 @@ import (
 	"github.com/nautilod/swget/internal/navigation"
 )
 
-// ErrUnderWay says that another worker is trying the firing just now.
-var ErrUnderWay = errors.New("another worker is trying this firing")
+// attemptLease is how long an open attempt counts as under way without being renewed.
+const attemptLease = 5 * time.Second
+
+// ErrUnderWay says that an earlier attempt at the firing is still running.
+var ErrUnderWay = errors.New("an attempt at this firing is under way")
 
 // Try says who tries a firing, and within what limits.
 type Try struct {
-	Number int32
-	Action int64
-	Worker string
-	// Most caps the attempts, and Time is the longest that one can take.
+	Number, Epoch int32
+	Action        int64
+	Worker        string
+	// Most caps the attempts.
 	Most int
-	Time time.Duration
 }
 
 // Ending is how an attempt ended.
@@ -34,16 +36,16 @@ type Ending struct {
 }
 
 // BeginAttempt puts an attempt on disk, and returns the firing with that attempt counted. It returns
-// nil if no attempt is due: the firing is settled, out of attempts, or its navigation is not running.
-// An earlier attempt that was left open is closed as unknown.
+// nil if no attempt is due: the firing is settled, out of attempts, or its navigation is not running
+// in that epoch. An earlier attempt that was left open is closed as unknown.
 func (s *Store) BeginAttempt(ctx context.Context, try Try) (*Action, Navigation, error) {
 	var due *Action
 	n, err := s.changeAction(ctx, try, func(conn *pgx.Conn, n *Navigation, a *Action, batch *pgx.Batch) error {
-		if a.Status != ActionPending || n.Status != navigation.Running {
+		if a.Status != ActionPending || n.Status != navigation.Running || n.Epoch != try.Epoch {
 			return nil
 		}
 		var underWay bool
-		err := conn.QueryRow(ctx, sql("AttemptUnderWay"), a.ID, try.Worker, WorkerTime, try.Time).Scan(&underWay)
+		err := conn.QueryRow(ctx, sql("AttemptUnderWay"), a.ID, attemptLease).Scan(&underWay)
 		if err != nil {
 			return err
 		} else if underWay {
@@ -64,6 +66,12 @@ func (s *Store) BeginAttempt(ctx context.Context, try Try) (*Action, Navigation,
 	return due, n, nil
 }
 
+// RenewAttempt says that an attempt is still running, which keeps another from beginning.
+func (s *Store) RenewAttempt(ctx context.Context, try Try, attempt int) error {
+	_, err := s.work.Exec(ctx, sql("RenewAttempt"), try.Action, attempt)
+	return err
+}
+
 // FinishAttempt records how an attempt ended, and returns the firing's status.
 func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending Ending) (ActionStatus, Navigation, error) {
 	var status ActionStatus
@@ -72,7 +80,6 @@ func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending 
 		if ending.Succeeded {
 			outcome = ActionSucceeded
 		}
-		n.Bytes += ending.Bytes
 		var took time.Duration
 		err := conn.QueryRow(ctx, sql("FinishAttempt"), a.ID, attempt, outcome, toMessage(ending.Detail)).Scan(&took)
 		if status = a.Status; errors.Is(err, pgx.ErrNoRows) {
@@ -85,7 +92,7 @@ func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending 
 		} else if err != nil {
 			return err
 		}
-		n.ActionTime += took
+		n.ActionTime, n.Bytes = n.ActionTime+took, n.Bytes+ending.Bytes
 		if ending.Succeeded || (a.Status == ActionPending && (ending.Permanent || a.Counted >= try.Most)) {
 			settleAction(batch, n, a, outcome)
 			status = outcome

@@ -16,12 +16,14 @@ WHERE navigation = $1 AND position > $2 AND status = 'pending'
 ORDER BY position LIMIT $3
 
 -- name: AttemptUnderWay
--- An open attempt is under way if its worker is alive and it has not outlasted an attempt's time.
 SELECT EXISTS (
-    SELECT FROM swget_data.action_attempts t JOIN swget_data.workers w ON w.name = t.worker
-    WHERE t.action_id = $1 AND t.finished_at IS NULL AND t.worker <> $2
-      AND w.seen_at > clock_timestamp() - $3::interval AND t.started_at > clock_timestamp() - $4::interval
+    SELECT FROM swget_data.action_attempts
+    WHERE action_id = $1 AND finished_at IS NULL AND coalesce(renewed_at, started_at) > clock_timestamp() - $2::interval
 )
+
+-- name: RenewAttempt
+UPDATE swget_data.action_attempts SET renewed_at = clock_timestamp()
+WHERE action_id = $1 AND attempt = $2 AND finished_at IS NULL
 
 -- name: LoseAttempts
 UPDATE swget_data.action_attempts
