@@ -37,6 +37,11 @@ func TestActions(t *testing.T) {
 	m.Start("run", idle.URL+"/0", "foaf:knows", "--timeout-der", "1h")
 	e2e.Eventually(t, "the services", idle.Holding)
 
+	t.Run("own worker", func(t *testing.T) { scenarios(t, m) })
+	t.Run("standing worker", func(t *testing.T) { standing(t, user{m.With(t), "standing", true, e2e.NewWeb(t, e2e.People(people))}) })
+}
+
+func scenarios(t *testing.T, m *e2e.Machine) {
 	for _, scenario := range []struct {
 		name        string
 		run         func(*testing.T, user)
