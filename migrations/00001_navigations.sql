@@ -144,11 +144,15 @@ CREATE TABLE swget_data.subjects (
     block       integer NOT NULL,
     first       smallint NOT NULL,
     last        smallint NOT NULL,
-    subject     text NOT NULL
+    subject     text COLLATE "C" NOT NULL
 );
 CREATE INDEX ON swget_data.subjects (description);
--- A radix tree, unlike a B-tree, takes values of any length.
-CREATE INDEX ON swget_data.subjects USING spgist (subject);
+CREATE INDEX ON swget_data.subjects (subject);
+
+-- The subjects too long for a B-tree. A hash index for all would be slow on one that is in many documents.
+CREATE TABLE swget_data.long_subjects () INHERITS (swget_data.subjects);
+CREATE INDEX ON swget_data.long_subjects (description);
+CREATE INDEX ON swget_data.long_subjects USING hash (subject);
 
 -- One row for each URL asked for. Each hop of a redirect has its own.
 CREATE TABLE swget_data.documents (
@@ -177,7 +181,7 @@ CREATE TABLE swget_data.documents (
     PRIMARY KEY (navigation, key)
 );
 CREATE INDEX ON swget_data.documents (description);
-CREATE INDEX ON swget_data.documents USING spgist (url);
+CREATE INDEX ON swget_data.documents USING hash (url);
 
 -- The transitions taken, packed like triples. An empty predicate is a passed test or an action.
 CREATE TABLE swget_data.edges (
@@ -203,10 +207,14 @@ BEGIN
         SELECT attrelid::regclass AS relation, attname FROM pg_attribute
         WHERE attrelid IN ('swget_data.blocks'::regclass, 'swget_data.edges'::regclass) AND attlen = -1
     LOOP
-        EXECUTE format('ALTER TABLE %s ALTER %I SET COMPRESSION lz4', packed.relation, packed.attname);
+        -- Statistics on array elements cost more than storing them, and no query would use them.
+        EXECUTE format('ALTER TABLE %s ALTER %I SET STATISTICS 0', packed.relation, packed.attname);
+        BEGIN
+            EXECUTE format('ALTER TABLE %s ALTER %I SET COMPRESSION lz4', packed.relation, packed.attname);
+        EXCEPTION WHEN feature_not_supported THEN
+            NULL; -- A server built without lz4 keeps its slower default.
+        END;
     END LOOP;
-EXCEPTION WHEN feature_not_supported THEN
-    NULL; -- A server built without lz4 keeps its slower default.
 END $$;
 -- +goose StatementEnd
 
@@ -279,3 +287,21 @@ CREATE UNLOGGED TABLE swget_data.turns (
     not_before timestamptz NOT NULL,
     waiting    text[] NOT NULL DEFAULT '{}'
 ) WITH (fillfactor = 50);
+
+-- ANALYZE runs again and again while a table grows, and by default sorts 30,000 values of every column.
+-- A tenth of that is enough for these tables.
+-- +goose StatementBegin
+DO $$
+DECLARE
+    sampled record;
+BEGIN
+    FOR sampled IN
+        SELECT attrelid::regclass AS relation, attname FROM pg_attribute JOIN pg_class ON oid = attrelid
+        WHERE relnamespace = 'swget_data'::regnamespace AND relkind = 'r' AND relname <> 'migrations'
+          AND attnum > 0 AND attstattarget IS DISTINCT FROM 0
+    LOOP
+        EXECUTE format('ALTER TABLE %s ALTER %I SET STATISTICS 10', sampled.relation, sampled.attname);
+    END LOOP;
+END $$;
+-- +goose StatementEnd
+ALTER INDEX swget_data.results_in_order ALTER 1 SET STATISTICS 10;

@@ -13,6 +13,9 @@ import (
 	"github.com/nautilod/swget/internal/rdf"
 )
 
+// maxIndexed is the longest subject that is trusted to fit a B-tree's entry.
+const maxIndexed = 2000
+
 // ErrPruned says that a description lent by an earlier navigation was pruned before the commit.
 var ErrPruned = errors.New("a reused description was pruned meanwhile")
 
@@ -62,34 +65,66 @@ func storeDescriptions(ctx context.Context, conn *pgx.Conn, done []*Done) (map[k
 	if len(ids) < len(digests) {
 		batch.Queue(sql("FindDescriptions"), digests).Query(collect)
 	}
-	return ids, batch, insertTriples(ctx, conn, batch, ids, fresh)
+	return ids, batch, insertTriples(ctx, conn, digests, ids, fresh)
 }
 
-// insertTriples copies the blocks of the new descriptions, and queues their subjects.
-func insertTriples(ctx context.Context, conn *pgx.Conn, batch *pgx.Batch, ids map[key]int64, packed map[key]*Packed) error {
-	stream := net.Buffers{[]byte("PGCOPY\n\xff\r\n\x00\x00\x00\x00\x00\x00\x00\x00\x00")}
-	var descriptions []int64
-	var blocks []int32
-	var firsts, lasts []int16
-	var subjects []string
-	for digest, id := range ids {
+// insertTriples copies the blocks and subjects of the new descriptions.
+func insertTriples(ctx context.Context, conn *pgx.Conn, digests []key, ids map[key]int64, packed map[key]*Packed) error {
+	var blocks, subjects, longSubjects copyRows
+	for _, digest := range digests {
+		id, isNew := ids[digest]
+		if !isNew {
+			continue
+		}
 		for number, block := range packed[digest].blocks {
-			// Five fields, of which the first two follow: each is a length and a value.
-			head := append(make([]byte, 0, 22), 0, 5, 0, 0, 0, 8)
-			head = append(binary.BigEndian.AppendUint64(head, uint64(id)), 0, 0, 0, 4)
-			stream = append(stream, binary.BigEndian.AppendUint32(head, uint32(number)), block)
+			blocks.begin(id, int32(number))
+			blocks.share(block)
 		}
 		for _, s := range packed[digest].subjects {
-			descriptions, blocks = append(descriptions, id), append(blocks, s.block)
-			firsts, lasts, subjects = append(firsts, s.first), append(lasts, s.last), append(subjects, s.subject)
+			rows := &subjects
+			if len(s.subject) > maxIndexed {
+				rows = &longSubjects
+			}
+			rows.begin(id, s.block)
+			rows.tail = binary.BigEndian.AppendUint16(append(rows.tail, 0, 0, 0, 2), uint16(s.first))
+			rows.tail = binary.BigEndian.AppendUint16(append(rows.tail, 0, 0, 0, 2), uint16(s.last))
+			rows.tail = appendElement(rows.tail, s.subject)
 		}
 	}
-	if len(subjects) == 0 {
+	for name, rows := range map[string]*copyRows{"CopyBlocks": &blocks, "CopySubjects": &subjects, "CopyLongSubjects": &longSubjects} {
+		if err := rows.send(ctx, conn, sql(name)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// copyRows are rows of five fields in COPY's binary format, where each field is a length and a value.
+type copyRows struct {
+	parts net.Buffers
+	tail  []byte
+}
+
+// begin writes a row's first two fields.
+func (c *copyRows) begin(description int64, block int32) {
+	if c.parts == nil {
+		c.parts = net.Buffers{[]byte("PGCOPY\n\xff\r\n\x00\x00\x00\x00\x00\x00\x00\x00\x00")}
+	}
+	c.tail = binary.BigEndian.AppendUint64(append(c.tail, 0, 5, 0, 0, 0, 8), uint64(description))
+	c.tail = binary.BigEndian.AppendUint32(append(c.tail, 0, 0, 0, 4), uint32(block))
+}
+
+// share adds fields without copying them.
+func (c *copyRows) share(fields []byte) {
+	c.parts, c.tail = append(c.parts, c.tail, fields), c.tail[len(c.tail):]
+}
+
+func (c *copyRows) send(ctx context.Context, conn *pgx.Conn, statement string) error {
+	if c.parts == nil {
 		return nil
 	}
-	stream = append(stream, []byte{0xff, 0xff})
-	batch.Queue(sql("InsertSubjects"), descriptions, blocks, firsts, lasts, subjects)
-	_, err := conn.PgConn().CopyFrom(ctx, &stream, sql("CopyBlocks"))
+	c.parts = append(c.parts, c.tail, []byte{0xff, 0xff})
+	_, err := conn.PgConn().CopyFrom(ctx, &c.parts, statement)
 	return err
 }
 

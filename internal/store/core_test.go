@@ -1,0 +1,162 @@
+package store
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/nautilod/swget/internal/connect"
+	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/stack/stacktest"
+	"github.com/nautilod/swget/internal/walk"
+)
+
+// byHand is a navigation that the test leases and commits itself, as workers would.
+type byHand struct {
+	*testing.T
+	store *Store
+	plan  *walk.Plan
+	n     Navigation
+}
+
+func (h *byHand) check(err error) {
+	h.Helper()
+	if err != nil {
+		h.Fatal(err)
+	}
+}
+
+func startByHand(t *testing.T, expression string, seeds ...string) *byHand {
+	h, r := &byHand{T: t}, route.Default()
+	r.Seeds, r.Expression = seeds, expression
+	var err error
+	h.store, err = Open(t.Context(), connect.Settings{DatabaseURL: stacktest.Postgres(t)})
+	h.check(err)
+	t.Cleanup(h.store.Close)
+	h.plan, err = walk.Compile(r)
+	h.check(err)
+	h.n, _, err = h.store.Create(t.Context(), "n", "", h.plan)
+	h.check(err)
+	return h
+}
+
+// claim takes all that can be fetched, by URL.
+func (h *byHand) claim() map[string]*Task {
+	leases, err := h.store.LeaseDereferences(h.Context(), h.n, Demand{Hosts: 10, Window: 10, Total: 100})
+	h.check(err)
+	claimed := map[string]*Task{}
+	for _, lease := range leases {
+		tasks, err := h.store.Claim(h.Context(), lease.ID, "w")
+		h.check(err)
+		for i := range tasks {
+			claimed[tasks[i].URL] = &tasks[i]
+		}
+	}
+	return claimed
+}
+
+func (h *byHand) commit(task *Task, triples ...rdf.Triple) Navigation {
+	builder := rdf.NewBuilder("")
+	for _, triple := range triples {
+		builder.Add(triple)
+	}
+	graph := builder.Graph()
+	document := &walk.Document{Document: deref.Document{URL: task.URL, Outcome: deref.OK, Graph: graph}, Triples: graph.Len()}
+	finding, err := h.plan.Step(h.Context(), document, task.Visits)
+	h.check(err)
+	_, err = h.store.Commit(h.Context(), h.n.Number, h.plan, "w", []*Done{{Task: task, Finding: finding, Document: document, Packed: Pack(graph)}})
+	h.check(err)
+	n, err := h.store.Get(h.Context(), h.n.Number)
+	h.check(err)
+	return n
+}
+
+func knows(subject, object string) rdf.Triple {
+	return rdf.Triple{Subject: rdf.IRI(subject), Predicate: rdf.IRI("http://xmlns.com/foaf/0.1/knows"), Object: rdf.IRI(object)}
+}
+
+const siteA, siteB = "http://a.example/", "http://b.example/"
+
+func TestOnlyTheLeaseHolderCommitsAndOnlyOnce(t *testing.T) {
+	h := startByHand(t, "(foaf:knows)*", siteA)
+	stale := h.claim()[siteA]
+	h.check(h.store.Release(t.Context(), h.n.Number, stale.Lease))
+	current := h.claim()[siteA]
+	if n := h.commit(stale, knows(siteA, "http://stale.example/")); n.Documents != 0 || n.Results != 1 {
+		t.Errorf("a lease that was taken back committed: %+v", n.Counts)
+	}
+	first := h.commit(current, knows(siteA, siteB))
+	if first.Documents != 1 || first.Results != 2 || first.ToDereference != 1 {
+		t.Errorf("after the commit: %+v", first.Counts)
+	}
+	if second := h.commit(current, knows(siteA, siteB)); second.Counts != first.Counts {
+		t.Errorf("the second commit changed %+v to %+v", first.Counts, second.Counts)
+	}
+}
+
+func TestAPairThatArrivesDuringTheFetchGoesToAsk(t *testing.T) {
+	h := startByHand(t, "(foaf:knows)*", siteA, siteB)
+	tasks := h.claim()
+	h.commit(tasks[siteA], knows(siteA, siteB+"#läte"))
+	if again := h.claim(); len(again) > 0 {
+		t.Errorf("a document in flight was leased again: %v", again)
+	}
+	if n := h.commit(tasks[siteB]); n.Status != navigation.Running || n.ToAsk != 1 || n.ToDereference != 0 {
+		t.Fatalf("%s with %+v", n.Status, n.Counts)
+	}
+	leases, err := h.store.LeaseAsks(t.Context(), h.n.Number, 10, 1)
+	h.check(err)
+	asks, err := h.store.Claim(t.Context(), leases[0].ID, "w")
+	h.check(err)
+	if len(asks[0].Visits) != 1 || asks[0].Visits[0].Node != siteB+"#läte" || asks[0].Known == nil {
+		t.Errorf("got %+v", asks[0])
+	}
+}
+
+func TestDescriptionsComeBackIntact(t *testing.T) {
+	h := startByHand(t, "foaf:knows", siteA)
+	var incompressible strings.Builder
+	for i := range 200 {
+		fmt.Fprintf(&incompressible, "%x", keyOf(fmt.Sprint(i)))
+	}
+	long := rdf.IRI(siteA + incompressible.String())
+	objects := []rdf.Term{
+		long, rdf.Blank("b"), rdf.String(""), rdf.String("_:b"), rdf.String("a\x00\uffff0"), rdf.Tagged("x", "de"),
+		rdf.Typed("01", "http://www.w3.org/2001/XMLSchema#integer"), rdf.String(strings.Repeat("é", blockBytes)),
+	}
+	var want []rdf.Triple
+	for _, subject := range []rdf.Term{rdf.IRI(siteA), long, rdf.Blank("b")} {
+		for i := range 2 * blockTriples {
+			object := rdf.String(fmt.Sprint(i))
+			if i < len(objects) {
+				object = objects[i]
+			}
+			want = append(want, rdf.Triple{Subject: subject, Predicate: rdf.IRI(fmt.Sprint(siteB, i)), Object: object})
+		}
+	}
+	h.commit(h.claim()[siteA], want...)
+	document, err := h.store.Document(t.Context(), h.n.Number, siteA)
+	h.check(err)
+	if got := slices.Collect(document.Graph.Triples()); !slices.Equal(got, want) {
+		t.Errorf("%d triples went in, and %d others came out", len(want), len(got))
+	}
+	var count int
+	h.check(h.store.read.QueryRow(t.Context(), "SELECT count(*) FROM swget.triples WHERE subject = $1", long.Value).Scan(&count))
+	if count != 2*blockTriples {
+		t.Errorf("the view has %d triples of the long subject, want %d", count, 2*blockTriples)
+	}
+}
+
+func TestTextsComeBackIntact(t *testing.T) {
+	alphabet := []string{"", "\x00", escape, "0", "1", "a"}
+	for i := range 6 * 6 * 6 * 6 {
+		text := alphabet[i%6] + alphabet[i/6%6] + alphabet[i/36%6] + alphabet[i/216]
+		if stored := toText(text); strings.Contains(stored, "\x00") || fromText(stored) != text {
+			t.Fatalf("%q is stored as %q and read as %q", text, stored, fromText(stored))
+		}
+	}
+}
