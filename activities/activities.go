@@ -67,7 +67,7 @@ func (s *slice) follow(ctx context.Context, look func(context.Context) (store.Na
 			}
 			tick.Reset(s.untilTick())
 		}
-		if err := work(ctx); errors.Is(err, errDone) {
+		if err := seeThrough(ctx, work); errors.Is(err, errDone) {
 			return true, nil
 		} else if err != nil {
 			return false, err
@@ -89,6 +89,14 @@ func (s *slice) follow(ctx context.Context, look func(context.Context) (store.Na
 			return false, ctx.Err()
 		}
 	}
+}
+
+// seeThrough does not let the end of the workflow's run come between a lease and its dispatch, which
+// would leave the documents idle until the lease ran out.
+func seeThrough(ctx context.Context, work func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*store.LeaseTime)
+	defer cancel()
+	return work(ctx)
 }
 
 func (s *slice) refresh(ctx context.Context, look func(context.Context) (store.Navigation, error)) (running bool, err error) {

@@ -23,8 +23,11 @@ const (
 func (a *Activities) Dereference(ctx context.Context, input workflows.Navigation) (bool, error) {
 	s := &slice{Activities: a, input: input}
 	windows := &windows{}
-	// crowded is set once there are more hosts than one statement serves.
-	after, crowded := "", false
+	// after is the last host served. It is empty unless there are more than one statement serves.
+	after, err := a.Store.LastLeasedHost(ctx, input.Number, hostsPerLease)
+	if err != nil {
+		return false, err
+	}
 	tick := func(ctx context.Context) (store.Navigation, error) {
 		n, err := a.Store.Tick(ctx, input.Number, input.Epoch)
 		if err == nil && n.Progress().Ended {
@@ -44,33 +47,36 @@ func (a *Activities) Dereference(ctx context.Context, input workflows.Navigation
 		} else {
 			demand.Windows = windows.update(s.finished, demand.Window, time.Now())
 		}
-		// Hosts are served in turns: on from the last one served, and then from the start.
-		wrapped := !crowded
-		if wrapped {
-			after = ""
-		}
-		for {
-			demand.After = after
-			leases, err := a.Store.LeaseDereferences(ctx, n, demand)
-			if err != nil {
-				return err
-			}
-			for _, lease := range leases {
-				if err := s.dispatch(lease, lease.Host); err != nil {
-					return err
-				}
-				after = max(after, lease.Host)
-			}
-			switch {
-			case len(leases) == hostsPerLease:
-				crowded = true
-			case wrapped || len(leases) > 0:
-				return nil
-			default:
-				after, wrapped = "", true
-			}
-		}
+		after, err = s.leaseInTurn(ctx, demand, after)
+		return err
 	})
+}
+
+// leaseInTurn serves the hosts after the given one, and then those from the start. It returns the host to
+// go on after, so that every host is served even if there is never room for all at once.
+func (s *slice) leaseInTurn(ctx context.Context, demand store.Demand, after string) (string, error) {
+	crowded, wrapped := after != "", after == ""
+	for demand.After = after; ; {
+		leases, err := s.Store.LeaseDereferences(ctx, s.navigation, demand)
+		if err != nil {
+			return after, err
+		}
+		for _, lease := range leases {
+			if err := s.dispatch(lease, lease.Host); err != nil {
+				return after, err
+			}
+			demand.After = max(demand.After, lease.Host)
+		}
+		full := len(leases) == hostsPerLease
+		if crowded = crowded || full; crowded && len(leases) > 0 {
+			after = demand.After
+		}
+		if !full && wrapped {
+			return after, nil
+		} else if !full {
+			demand.After, wrapped = "", true
+		}
+	}
 }
 
 // windows sizes each host's share of the documents out by how fast the host has lately been. A slow

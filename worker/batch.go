@@ -3,8 +3,10 @@ package worker
 import (
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -36,8 +38,12 @@ func (w *Worker) accept(message bus.Batch) {
 	b := &w.batches
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	// A second delivery is dropped here, or by the claim. One to a draining worker is left to run out.
-	if _, held := b.cancels[message.Lease]; held || b.closed {
+	// A second delivery is dropped here, or by the claim.
+	if _, held := b.cancels[message.Lease]; held {
+		return
+	}
+	if b.closed {
+		go w.decline(message)
 		return
 	}
 	if b.cancels == nil {
@@ -52,6 +58,14 @@ func (w *Worker) accept(message bus.Batch) {
 		defer b.mu.Unlock()
 		delete(b.cancels, message.Lease)
 	})
+}
+
+// decline puts back a batch that was sent before the news of the drain had spread.
+func (w *Worker) decline(b bus.Batch) {
+	// If this fails, the lease runs out by itself.
+	if tasks, err := w.cluster.Store.Claim(w.life, b.Lease, w.name); err == nil && len(tasks) > 0 {
+		_ = w.cluster.Store.Release(w.life, b.Navigation, b.Lease)
+	}
 }
 
 func (b *batches) close(draining chan struct{}) {
@@ -96,12 +110,28 @@ func (w *Worker) handleAll(ctx context.Context, b *batch) error {
 	failures := make([]error, min(count, len(b.tasks)))
 	var lanes sync.WaitGroup
 	for i := 1; i < len(failures); i++ {
-		lanes.Go(func() { failures[i] = s.lane(ctx, b) })
+		lanes.Go(func() { failures[i] = s.guardedLane(ctx, b) })
 	}
-	failures[0] = s.lane(ctx, b)
+	failures[0] = s.guardedLane(ctx, b)
 	lanes.Wait()
 	b.pending.Wait()
 	return errors.Join(failures...)
+}
+
+// guardedLane fails the navigation on a fault that would only happen again: its batch would otherwise
+// go round for ever, and after a panic take down one worker after another.
+func (s *session) guardedLane(ctx context.Context, b *batch) (err error) {
+	w := s.worker
+	defer func() {
+		if panicked := recover(); panicked != nil {
+			w.logger.Error("panic", "value", panicked, "stack", string(debug.Stack()))
+			err = &store.UserError{Message: fmt.Sprintf("a bug in swget, met in the batch that starts at %s: %v", b.tasks[0].URL, panicked)}
+		}
+		if err != nil && !store.Transient(err) {
+			w.fail(w.life, b.Navigation, err)
+		}
+	}()
+	return s.lane(ctx, b)
 }
 
 // renewLeases keeps the leases held, and stops work on those that have been taken back.

@@ -8,8 +8,12 @@ import (
 	"github.com/nautilod/swget/internal/cluster"
 )
 
-// sessionTime is how long an unused session keeps its connections and its robots.txt files.
-const sessionTime = time.Minute
+const (
+	// sessionTime is how long an unused session keeps its connections and its robots.txt files.
+	sessionTime = time.Minute
+	// stallTime is how long a frozen or unplugged worker may keep others waiting for its locks.
+	stallTime = 8 * time.Second
+)
 
 func (w *Worker) startChores() {
 	w.every(time.Second, "give a sign of life", func(ctx context.Context) error {
@@ -22,6 +26,13 @@ func (w *Worker) startChores() {
 	w.every(10*time.Second, "tidy up", func(ctx context.Context) error {
 		w.sessions.closeIdle(sessionTime)
 		return w.cluster.Store.ForgetTurns(ctx)
+	})
+	w.every(2*time.Second, "look for stalled transactions", func(ctx context.Context) error {
+		ended, err := w.cluster.Store.EndStalledSessions(ctx, stallTime)
+		if ended > 0 {
+			w.logger.Warn("rolled back the transactions of a silent worker", "count", ended)
+		}
+		return err
 	})
 	if w.standing() {
 		w.every(time.Second, "adopt abandoned navigations", w.adopt)
@@ -56,7 +67,9 @@ func (w *Worker) adopt(ctx context.Context) error {
 	}
 	abandoned, err := w.cluster.Store.Abandoned(ctx, cluster.AbandonedAfter)
 	for _, n := range abandoned {
-		err = errors.Join(err, w.cluster.Adopt(ctx, n, w.Queue()))
+		if err = errors.Join(err, w.cluster.Adopt(ctx, n, w.Queue())); ctx.Err() != nil {
+			break
+		}
 	}
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
@@ -32,15 +33,20 @@ func (w *Worker) ready(ctx context.Context) error {
 	if w.isDraining() {
 		return errors.New("draining")
 	}
-	var down []error
+	// Side by side, so that a service that hangs does not use up another's time.
+	var nats, postgres, temporal error
+	var checks sync.WaitGroup
+	checks.Go(func() {
+		if w.cluster.Store.Ping(ctx) != nil {
+			postgres = errors.New("cannot reach Postgres")
+		}
+	})
 	if !w.cluster.Bus.Conn.IsConnected() {
-		down = append(down, errors.New("cannot reach NATS"))
-	}
-	if w.cluster.Store.Ping(ctx) != nil {
-		down = append(down, errors.New("cannot reach Postgres"))
+		nats = errors.New("cannot reach NATS")
 	}
 	if _, err := w.cluster.Temporal.CheckHealth(ctx, &client.CheckHealthRequest{}); err != nil {
-		down = append(down, errors.New("cannot reach Temporal"))
+		temporal = errors.New("cannot reach Temporal")
 	}
-	return errors.Join(down...)
+	checks.Wait()
+	return errors.Join(nats, postgres, temporal)
 }

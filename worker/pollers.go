@@ -2,8 +2,10 @@ package worker
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"os"
+	"sync"
 	"time"
 
 	"go.temporal.io/sdk/activity"
@@ -12,6 +14,7 @@ import (
 	"github.com/nautilod/swget/activities"
 	"github.com/nautilod/swget/internal/action"
 	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/workflows"
 )
 
@@ -40,6 +43,14 @@ func (w *Worker) startPollers() error {
 		Identity:                     w.name,
 		MaxHeartbeatThrottleInterval: time.Second,
 		StickyScheduleToStartTimeout: 2 * time.Second,
+		// The workflow cannot block, so only a starved or suspended process would trip the detector.
+		DeadlockDetectionTimeout: time.Minute,
+		OnFatalError: func(err error) {
+			select {
+			case w.failed <- fmt.Errorf("this worker is refused by Temporal: %w", err):
+			default:
+			}
+		},
 		// Stop decides how long to wait.
 		WorkerStopTimeout:                  action.AttemptTime,
 		MaxConcurrentActivityTaskPollers:   4,
@@ -57,6 +68,7 @@ func (w *Worker) startPollers() error {
 	pollers := []temporal.Worker{navigator}
 
 	options.DisableWorkflowWorker, options.MaxConcurrentActivityExecutionSize = true, concurrentActs
+	act := oneAtATime(a.Act)
 	queues := map[string]bool{}
 	for name := range known {
 		if name != navigation.Emit && !w.config.NoEffects {
@@ -65,7 +77,7 @@ func (w *Worker) startPollers() error {
 	}
 	for queue := range queues {
 		actor := temporal.New(w.cluster.Temporal, queue, options)
-		actor.RegisterActivityWithOptions(a.Act, activity.RegisterOptions{Name: workflows.ActActivity})
+		actor.RegisterActivityWithOptions(act, activity.RegisterOptions{Name: workflows.ActActivity})
 		pollers = append(pollers, actor)
 	}
 
@@ -76,6 +88,21 @@ func (w *Worker) startPollers() error {
 		w.pollers = append(w.pollers, poller)
 	}
 	return nil
+}
+
+type actFunc func(ctx context.Context, n workflows.Navigation, firing int64) error
+
+// oneAtATime refuses a firing that this process is still trying: a new workflow, or a Temporal that
+// missed some heartbeats, offers it again. Postgres does the same for attempts by other workers.
+func oneAtATime(act actFunc) actFunc {
+	var underWay sync.Map
+	return func(ctx context.Context, n workflows.Navigation, firing int64) error {
+		if _, busy := underWay.LoadOrStore(firing, true); busy {
+			return store.ErrUnderWay
+		}
+		defer underWay.Delete(firing)
+		return act(ctx, n, firing)
+	}
 }
 
 // sliceTime must stay well within the activities' time limit of a minute.

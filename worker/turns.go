@@ -12,7 +12,7 @@ import (
 const (
 	// turnTime is how often a worker looks whether others wait for its hosts.
 	turnTime = 200 * time.Millisecond
-	// turnPoll is how often a worker in line asks again.
+	// turnPoll is how soon a worker in line asks again. It slows down to turnTime as the wait goes on.
 	turnPoll = 25 * time.Millisecond
 	turnIdle = time.Second
 	// turnTrust is how long a turn is used without renewal: less than Postgres grants it for.
@@ -145,7 +145,7 @@ func (g *turns) await(ctx context.Context, host string, t *turn) error {
 
 // ask stays in line until the turn comes, or nobody wants it any more.
 func (g *turns) ask(host string, t *turn) {
-	for {
+	for began := time.Now(); ; {
 		asked := time.Now()
 		granted, wait, err := g.store.AskForTurn(g.life, host, g.worker)
 		if granted = granted && err == nil; granted && wait > 0 {
@@ -163,7 +163,7 @@ func (g *turns) ask(host string, t *turn) {
 		if settled {
 			return
 		}
-		time.Sleep(turnPoll)
+		time.Sleep(min(max(turnPoll, time.Since(began)/8), turnTime))
 	}
 }
 

@@ -49,6 +49,7 @@ type Worker struct {
 	endWork, endLife context.CancelFunc
 	// draining is closed when no more documents are to be started.
 	draining chan struct{}
+	failed   chan error
 
 	pollers      []temporal.Worker
 	subscription *nats.Subscription
@@ -63,6 +64,7 @@ type Worker struct {
 // Start starts a worker. It runs until Stop, whatever becomes of ctx.
 func Start(ctx context.Context, c *cluster.Cluster, config Config) (*Worker, error) {
 	w := &Worker{cluster: c, config: config, name: newName(), draining: make(chan struct{}), replayGate: deref.NewLocalGate()}
+	w.failed = make(chan error, 1)
 	w.logger, w.metrics = c.Logger.With("worker", w.name), newMetrics()
 	w.life, w.endLife = context.WithCancel(context.WithoutCancel(ctx))
 	w.work, w.endWork = context.WithCancel(w.life)
@@ -85,6 +87,9 @@ func Start(ctx context.Context, c *cluster.Cluster, config Config) (*Worker, err
 
 // Name is the worker's name in logs and in swget.action_attempts.
 func (w *Worker) Name() string { return w.name }
+
+// Failed yields the cause if Temporal refuses the worker for good. It should then be stopped.
+func (w *Worker) Failed() <-chan error { return w.failed }
 
 // Queue is the task queue that the worker serves.
 func (w *Worker) Queue() string {

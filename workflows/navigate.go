@@ -1,7 +1,7 @@
 // Package workflows holds swget's Temporal workflows. They are deterministic and do no I/O.
 //
-// A workflow carries nothing but a navigation's number. The frontier and all that has been found are
-// in Postgres, so history and payloads stay the same size however large a navigation grows.
+// A workflow carries only the numbers of a navigation and of its open firings. The frontier and all that
+// has been found are in Postgres, so history and payloads stay bounded however large a navigation grows.
 //
 // Running navigations replay this code. A change to the commands that it issues needs
 // workflow.GetVersion, and must pass the recorded histories in testdata.
@@ -31,6 +31,8 @@ type Navigation struct {
 	Effects bool
 	// After is the position of the last firing handed to Act.
 	After int64
+	// Open are the firings up to After that the previous run left unsettled.
+	Open []OpenFiring `json:",omitempty"`
 	// HistoryLength is the number of events after which the workflow continues as new.
 	HistoryLength int
 }
@@ -41,20 +43,26 @@ const DefaultHistoryLength = 4000
 // Navigate is the paper's algorithm: while there are pairs to look up and the network parameters allow,
 // dereference them, evaluate their tests, and perform their actions.
 func Navigate(ctx workflow.Context, navigation Navigation) error {
-	workflow.Go(ctx, func(ctx workflow.Context) {
-		for slice(ctx, AskActivity, navigation) {
-		}
-	})
 	acts := startActs(ctx, navigation)
-
-	for slice(ctx, DereferenceActivity, navigation) {
-		// A slice of Ask may still be running. It ends by itself, and does no harm beside its successor.
-		if historyIsLong(ctx, navigation) && acts.idle() {
-			navigation.After = acts.after
-			return workflow.NewContinueAsNewError(ctx, Navigate, navigation)
-		}
+	navigation.Open = nil
+	running := true
+	for _, activity := range []string{DereferenceActivity, AskActivity} {
+		workflow.Go(ctx, func(ctx workflow.Context) {
+			for slice(ctx, activity, navigation) {
+			}
+			running = false
+		})
 	}
-	return ctx.Err()
+
+	if err := workflow.Await(ctx, func() bool { return !running || historyIsLong(ctx, navigation) }); err != nil || !running {
+		return ctx.Err()
+	}
+	next, err := acts.handOver(ctx)
+	if err != nil || !running {
+		return err
+	}
+	// The slices under way end at their next heartbeat, and do no harm beside their successors.
+	return workflow.NewContinueAsNewError(ctx, Navigate, next)
 }
 
 // slice runs an activity for some seconds, and reports whether the navigation is still running.

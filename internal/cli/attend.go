@@ -44,6 +44,7 @@ type attendant struct {
 	cluster *cluster.Cluster
 	plan    *walk.Plan
 	number  int32
+	id      string
 	// own is the command's worker, which it has only if there is no standing one.
 	own *worker.Worker
 	run client.WorkflowRun
@@ -51,7 +52,7 @@ type attendant struct {
 
 // attend starts a navigation's workflow, and shows what it finds until it ends.
 func attend(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *walk.Plan, out *outputs) error {
-	a := &attendant{cluster: c, plan: plan, number: n.Number}
+	a := &attendant{cluster: c, plan: plan, number: n.Number, id: n.ID}
 	tail := &cluster.Tail{Store: c.Store, Number: n.Number, Observer: out.observer(), Outage: func(error) {
 		out.warn("Postgres does not answer; the navigation goes on when it does")
 	}}
@@ -165,7 +166,7 @@ func (a *attendant) abort(ctx context.Context, tail *cluster.Tail, cause error, 
 	a.leave(ctx)
 	switch {
 	case interrupted:
-		return n, &exit{exitInterrupted, fmt.Errorf("interrupted (%w); to go on: swget resume %s", err, n.ID)}
+		return n, &exit{exitInterrupted, fmt.Errorf("interrupted (%w); to go on: swget resume %s", err, a.id)}
 	case errors.Is(cause, syscall.EPIPE) && n.Status == navigation.Paused:
 		return n, &exit{exitInterrupted, fmt.Errorf("standard output was closed; to go on: swget resume %s", n.ID)}
 	}

@@ -83,10 +83,14 @@ func (d *daemon) run(ctx context.Context) error {
 			ready = append(ready, "url", "http://"+listener.Addr().String())
 		}
 		logger.Info("ready", ready...)
-		<-ctx.Done()
+		select {
+		case <-ctx.Done():
+		case err = <-w.Failed():
+		}
 		logger.Info("draining", "worker", w.Name())
 		w.Stop(d.drain)
-		return nil
+		logger.Info("stopped", "worker", w.Name())
+		return err
 	})
 }
 

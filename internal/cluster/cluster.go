@@ -46,7 +46,7 @@ func Open(ctx context.Context, settings connect.Settings, logger *slog.Logger) (
 	var conn *nats.Conn
 	var group errgroup.Group
 	group.Go(func() (err error) { c.Store, err = store.Open(ctx, settings); return err })
-	group.Go(func() (err error) { c.Temporal, err = connect.Temporal(ctx, settings, logger); return err })
+	group.Go(func() (err error) { c.Temporal, err = connect.Temporal(ctx, settings, quieten(logger)); return err })
 	group.Go(func() (err error) { conn, err = connect.NATS(ctx, settings, logger); return err })
 	if err := group.Wait(); err != nil {
 		c.Bus = &bus.Bus{Conn: conn}
@@ -120,17 +120,31 @@ func (c *Cluster) Start(ctx context.Context, n store.Navigation, plan *walk.Plan
 	return run, nil
 }
 
+// shortestHistory leaves a run room to do some work before it continues as new.
+const shortestHistory = 30
+
 func historyLength() int {
 	if length, err := strconv.Atoi(os.Getenv("SWGET_HISTORY_LENGTH")); err == nil && length > 0 {
-		return min(length, 5*workflows.DefaultHistoryLength)
+		return min(max(length, shortestHistory), 5*workflows.DefaultHistoryLength)
 	}
 	return workflows.DefaultHistoryLength
 }
 
-// Adopt gives an abandoned navigation a new workflow, unless somebody else just has.
+// Adopt gives an abandoned navigation a new workflow, unless somebody else just has, or the old one
+// has stirred since seen was read.
 func (c *Cluster) Adopt(ctx context.Context, seen store.Navigation, queue string) error {
+	// The call waits for Temporal, so that an outage opens one epoch at most, at its end.
+	if _, err := c.Temporal.CheckHealth(ctx, &client.CheckHealthRequest{}); err != nil {
+		return fmt.Errorf("cannot reach Temporal: %w", err)
+	}
+	if now, err := c.Store.Get(ctx, seen.Number); err != nil || now.Quiet < seen.Quiet {
+		return err
+	}
 	plan, err := c.Store.Plan(ctx, seen.Number)
-	if err != nil {
+	if err != nil && !store.Transient(err) {
+		_, err = c.announce(c.Store.Fail(ctx, seen.Number, err))
+		return err
+	} else if err != nil {
 		return err
 	}
 	n, adopted, err := c.Store.Adopt(ctx, seen)

@@ -61,6 +61,12 @@ func (s *Store) LeaseDereferences(ctx context.Context, n Navigation, d Demand) (
 	return leases, err
 }
 
+// LastLeasedHost returns the host of a navigation's latest lease if at least so many are out, else "".
+func (s *Store) LastLeasedHost(ctx context.Context, number int32, least int) (host string, err error) {
+	err = s.work.QueryRow(ctx, sql("LastLeasedHost"), number, least).Scan(&host)
+	return host, err
+}
+
 // LeaseAsks leases one batch of stored documents, unless most batches are out already.
 func (s *Store) LeaseAsks(ctx context.Context, number int32, size, most int) ([]Lease, error) {
 	var leases []Lease

@@ -62,3 +62,11 @@ func (s *Store) ForgetTurns(ctx context.Context) error {
 	_, err := s.read.Exec(ctx, sql("ForgetTurns"))
 	return err
 }
+
+// EndStalledSessions rolls back the transactions of workers that have been silent in mid-statement for
+// the given time, and whose locks others wait for. It returns how many there were.
+func (s *Store) EndStalledSessions(ctx context.Context, silent time.Duration) (ended int, err error) {
+	// Not on the work pool, all of whose connections may be waiting for those locks.
+	err = s.read.QueryRow(ctx, sql("EndStalledSessions"), silent).Scan(&ended)
+	return ended, err
+}

@@ -40,6 +40,10 @@ SELECT lease, $1, count(*), clock_timestamp() + $8::interval, host, array_agg(ke
 FROM taken GROUP BY lease, host
 RETURNING id, host, open
 
+-- name: LastLeasedHost
+SELECT CASE WHEN count(*) >= $2 THEN (array_agg(host ORDER BY id DESC))[1] ELSE '' END
+FROM swget_data.leases WHERE navigation = $1 AND host <> ''
+
 -- name: LeaseAsks
 -- Leases one batch of stored documents. $1 navigation, $2 its size, $3 how many batches may be out,
 -- $4 the time to live.
@@ -100,8 +104,11 @@ WITH renewed AS (
 SELECT id FROM swget_data.leases WHERE id = ANY ($1)
 
 -- name: ReleaseExpired
+-- No lease could be renewed while Postgres was down, so after a restart the workers get time to do that.
 WITH gone AS (
-    DELETE FROM swget_data.leases WHERE navigation = $1 AND expires_at < clock_timestamp() RETURNING id, documents
+    DELETE FROM swget_data.leases
+    WHERE navigation = $1 AND expires_at < clock_timestamp() AND pg_postmaster_start_time() < now() - interval '3 s'
+    RETURNING id, documents
 )
 SELECT swget_data.release($1, id, documents) FROM gone
 

@@ -43,3 +43,15 @@ WHERE host = $1 AND worker = $2
 DELETE FROM swget_data.turns
 WHERE host = ANY (ARRAY(SELECT host FROM swget_data.turns
                         WHERE greatest(expires_at, not_before) < now() - interval '1 minute' FOR UPDATE SKIP LOCKED))
+
+-- name: EndStalledSessions
+-- idle_in_transaction_session_timeout does not cover a client that fell silent halfway through sending
+-- a batch or reading its answer. Only swget's own sessions are ended, and only if another waits for them.
+WITH ours AS (
+    SELECT pid, state, wait_event_type, query_start FROM pg_stat_activity
+    WHERE datname = current_database() AND usename = session_user
+      AND application_name = current_setting('application_name')
+)
+SELECT count(pg_terminate_backend(pid)) FROM ours
+WHERE state = 'active' AND wait_event_type = 'Client' AND query_start < clock_timestamp() - $1::interval
+  AND pid = ANY (ARRAY(SELECT unnest(pg_blocking_pids(pid)) FROM ours WHERE wait_event_type = 'Lock'))
