@@ -53,8 +53,9 @@ func (w *Worker) startPollers() error {
 		},
 		// Stop decides how long to wait.
 		WorkerStopTimeout:                  action.AttemptTime,
-		MaxConcurrentActivityTaskPollers:   4,
 		MaxConcurrentActivityExecutionSize: 10_000,
+		// Each poll of a frozen worker swallows a slice until its heartbeat is missed, so they are few.
+		MaxConcurrentActivityTaskPollers: 2,
 	}
 
 	navigator := temporal.New(w.cluster.Temporal, w.Queue(), options)
@@ -68,6 +69,7 @@ func (w *Worker) startPollers() error {
 	pollers := []temporal.Worker{navigator}
 
 	options.DisableWorkflowWorker, options.MaxConcurrentActivityExecutionSize = true, concurrentActs
+	options.MaxConcurrentActivityTaskPollers = 4
 	act := oneAtATime(a.Act)
 	queues := map[string]bool{}
 	for name := range known {

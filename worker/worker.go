@@ -15,6 +15,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 	temporal "go.temporal.io/sdk/worker"
+	"golang.org/x/time/rate"
 
 	"github.com/nautilod/swget/internal/action"
 	"github.com/nautilod/swget/internal/cluster"
@@ -59,6 +60,8 @@ type Worker struct {
 	sessions   sessions
 	batches    batches
 	chores     sync.WaitGroup
+	// warned has a *rate.Sometimes for each kind of warning.
+	warned sync.Map
 }
 
 // Start starts a worker. It runs until Stop, whatever becomes of ctx.
@@ -72,10 +75,11 @@ func Start(ctx context.Context, c *cluster.Cluster, config Config) (*Worker, err
 
 	var err error
 	if w.subscription, err = c.Bus.Batches(w.name, w.accept); err == nil {
-		err = c.Store.SeeWorker(ctx, w.name, w.standing())
-	}
-	if err == nil {
 		err = w.startPollers()
+	}
+	// Last, so that the first sign of life is still fresh when Start returns.
+	if err == nil {
+		err = c.Store.SeeWorker(ctx, w.name, w.standing())
 	}
 	if err != nil {
 		w.Stop(0)
@@ -152,9 +156,12 @@ func (w *Worker) isDraining() bool {
 
 // warn logs the failure of something that is tried again anyway, or that a time limit makes good.
 func (w *Worker) warn(doing string, err error) {
-	if err != nil && w.life.Err() == nil {
-		w.logger.Warn("cannot "+doing, "error", err)
+	if err == nil || w.life.Err() != nil {
+		return
 	}
+	// In an outage every batch has the same to say.
+	once, _ := w.warned.LoadOrStore(doing, &rate.Sometimes{Interval: 10 * time.Second})
+	once.(*rate.Sometimes).Do(func() { w.logger.Warn("cannot "+doing, "error", err) })
 }
 
 // newName returns a name that is also a token of a NATS subject.

@@ -45,6 +45,7 @@ type attendant struct {
 	plan    *walk.Plan
 	number  int32
 	id      string
+	warn    func(string)
 	// own is the command's worker, which it has only if there is no standing one.
 	own *worker.Worker
 	run client.WorkflowRun
@@ -52,7 +53,7 @@ type attendant struct {
 
 // attend starts a navigation's workflow, and shows what it finds until it ends.
 func attend(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *walk.Plan, out *outputs) error {
-	a := &attendant{cluster: c, plan: plan, number: n.Number, id: n.ID}
+	a := &attendant{cluster: c, plan: plan, number: n.Number, id: n.ID, warn: out.warn}
 	tail := &cluster.Tail{Store: c.Store, Number: n.Number, Observer: out.observer(), Outage: func(error) {
 		out.warn("Postgres does not answer; the navigation goes on when it does")
 	}}
@@ -119,20 +120,47 @@ func (a *attendant) queue(ctx context.Context) (string, error) {
 func (a *attendant) follow(ctx context.Context, tail *cluster.Tail) (store.Navigation, error) {
 	var watching sync.WaitGroup
 	defer watching.Wait()
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	watching.Go(func() {
-		for tick := time.Tick(time.Second); ctx.Err() == nil; {
-			select {
-			case <-tick:
-				if err := a.rescue(ctx); err != nil && ctx.Err() == nil {
-					a.cluster.Logger.Warn("cannot look after the navigation", "error", err)
-				}
-			case <-ctx.Done():
-			}
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	watching.Go(func() { cancel(a.watch(ctx)) })
+	n, err := tail.Follow(ctx, a.cluster.Bus)
+	if ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	return n, err
+}
+
+// watch tells the user once of each outage that stalls the navigation. It returns when ctx ends, or with
+// the reason why the command's worker cannot go on.
+func (a *attendant) watch(ctx context.Context) error {
+	told := ""
+	for tick := time.Tick(time.Second); ; {
+		var failed <-chan error
+		if a.own != nil {
+			failed = a.own.Failed()
 		}
-	})
-	return tail.Follow(ctx, a.cluster.Bus)
+		select {
+		case <-tick:
+		case err := <-failed:
+			return err
+		case <-ctx.Done():
+			return nil
+		}
+		err, away := a.rescue(ctx), ""
+		switch {
+		case ctx.Err() != nil:
+		case !a.cluster.Bus.Conn.IsConnected():
+			away = "NATS"
+		case errors.Is(err, cluster.ErrNoTemporal):
+			away = "Temporal"
+		case err != nil:
+			a.cluster.Logger.Warn("cannot look after the navigation", "error", err)
+		}
+		if away != "" && away != told {
+			a.warn(away + " does not answer; the navigation goes on when it does")
+		}
+		told = away
+	}
 }
 
 func (a *attendant) rescue(ctx context.Context) error {

@@ -4,6 +4,7 @@ package cluster
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"log/slog"
 	"os"
@@ -130,12 +131,15 @@ func historyLength() int {
 	return workflows.DefaultHistoryLength
 }
 
+// ErrNoTemporal says that a navigation cannot be adopted yet.
+var ErrNoTemporal = errors.New("cannot reach Temporal")
+
 // Adopt gives an abandoned navigation a new workflow, unless somebody else just has, or the old one
 // has stirred since seen was read.
 func (c *Cluster) Adopt(ctx context.Context, seen store.Navigation, queue string) error {
 	// The call waits for Temporal, so that an outage opens one epoch at most, at its end.
 	if _, err := c.Temporal.CheckHealth(ctx, &client.CheckHealthRequest{}); err != nil {
-		return fmt.Errorf("cannot reach Temporal: %w", err)
+		return fmt.Errorf("%w: %w", ErrNoTemporal, err)
 	}
 	if now, err := c.Store.Get(ctx, seen.Number); err != nil || now.Quiet < seen.Quiet {
 		return err

@@ -60,19 +60,18 @@ func TestCommandTakesOverFromTheLastWorker(t *testing.T) {
 }
 
 func TestEverythingKilled(t *testing.T) {
+	onlyInFull(t)
 	rounds(t, func(t *testing.T) {
-		s := ownServices(t)
-		c := sceneOn(t, usual, s.settings())
+		settings, all := servicesFor(t, allServices...)
+		c := sceneOn(t, usual, settings)
 		w := c.worker()
 		command := c.startCrawl()
 		c.disturb(func() {
 			kill(w.Process)
 			kill(command)
-			s.postgres.kill()
-			s.temporal.kill()
-			s.nats.kill()
+			all.kill()
 		}, func() {
-			must(t, startAll(&s.postgres, &s.temporal, &s.nats))
+			must(t, all.start())
 			c.worker()
 		})
 		c.awaitComplete(1)

@@ -26,7 +26,7 @@ func TestMain(m *testing.M) {
 	// The scenarios mostly wait for leases and timeouts, so more of them fit than there are cores.
 	_ = flag.Set("test.parallel", "5") // The flag exists, and the command line still overrides it.
 	code := m.Run()
-	shared.close()
+	closeShared()
 	os.Exit(code)
 }
 

@@ -16,30 +16,30 @@ import (
 func TestServiceRestarts(t *testing.T) {
 	t.Parallel()
 	// The long outage outlasts every lease, slice and time limit.
-	for length, outage := range map[string]time.Duration{"short": 0, "long": 15 * time.Second} {
-		for _, name := range []string{"Postgres", "NATS", "Temporal"} {
+	for length, away := range map[string]time.Duration{"short": 0, "long": 15 * time.Second} {
+		for _, name := range allServices {
 			t.Run(name+"/"+length, func(t *testing.T) {
-				if outage > 0 {
+				if away > 0 {
 					onlyInFull(t)
 				}
 				t.Parallel()
-				s := ownServices(t)
-				service := map[string]server{"Postgres": &s.postgres, "NATS": &s.nats, "Temporal": &s.temporal}[name]
-				c := sceneOn(t, usual, s.settings())
+				settings, service := servicesFor(t, name)
+				c := sceneOn(t, usual, settings)
 				w := c.worker()
 				command := c.startCrawl()
 				c.disturb(service.kill, func() {
 					c.await("/readyz to name "+name, func() bool { return w.get(t, "/readyz") == "503 cannot reach "+name })
 					e2e.Equal(t, "/healthz", w.get(t, "/healthz"), "200 ok")
-					time.Sleep(outage)
+					if away > 0 {
+						time.Sleep(away)
+						c.await("the command to say why it waits", func() bool { return strings.Contains(command.Stderr(), name+" does not answer") })
+					}
 					must(t, service.start())
 				})
 				c.verify(command)
 				c.await("/readyz to recover", func() bool { return w.get(t, "/readyz") == "200 ok" })
 				if messages := w.messages(t); len(messages) > 40 {
 					t.Errorf("one outage takes %d lines of the log", len(messages))
-				} else {
-					t.Logf("logged: %q", messages)
 				}
 			})
 		}
@@ -54,8 +54,8 @@ func TestTemporalAndNATSWiped(t *testing.T) {
 				onlyInFull(t)
 			}
 			t.Parallel()
-			s := ownServices(t)
-			c := sceneOn(t, usual, s.settings())
+			settings, both := servicesFor(t, "Temporal", "NATS")
+			c := sceneOn(t, usual, settings)
 			// One effect is under way all through the wipe, until the new workflow has had its try at it.
 			proceed := make(chan struct{})
 			c.site.receive = func(r *http.Request, d delivery) int {
@@ -71,9 +71,9 @@ func TestTemporalAndNATSWiped(t *testing.T) {
 				c.worker()
 			}
 			command := c.startCrawl()
-			c.disturb(func() { s.temporal.kill(); s.nats.kill() }, func() {
-				must(t, os.RemoveAll(s.temporal.dir))
-				must(t, startAll(&s.temporal, &s.nats))
+			c.disturb(both.kill, func() {
+				must(t, os.RemoveAll(both["Temporal"].(*temporalServer).dir))
+				must(t, both.start())
 			})
 			c.await("the other firings", func() bool {
 				return c.count("swget.actions WHERE status = 'succeeded'") == usual.people/usual.firingEvery-1

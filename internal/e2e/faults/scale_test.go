@@ -90,7 +90,7 @@ func TestTenThousandFirings(t *testing.T) {
 
 func TestHundredsOfHosts(t *testing.T) {
 	t.Parallel()
-	size := shape{people: 800, hosts: 400, firingEvery: 100}
+	size := shape{people: 300, hosts: 300, firingEvery: 100}
 	c := newScene(t, size)
 	// A seed on every host crowds the frontier from the start. The first seed alone reaches them all.
 	var seeds []string

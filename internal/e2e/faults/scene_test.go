@@ -1,7 +1,6 @@
 package faults_test
 
 import (
-	"crypto/rand"
 	"fmt"
 	"io"
 	"net/http"
@@ -17,7 +16,6 @@ import (
 
 	"github.com/nautilod/swget/internal/connect"
 	"github.com/nautilod/swget/internal/e2e"
-	"github.com/nautilod/swget/internal/stack/stacktest"
 )
 
 // scene is one scenario's machine, database and site.
@@ -38,14 +36,7 @@ type scene struct {
 
 // newScene uses a new database on the shared services.
 func newScene(t *testing.T, s shape) *scene {
-	stacktest.Require(t, openShared())
-	settings, name := shared.settings(), "test_"+strings.ToLower(rand.Text())
-	admin, err := pgx.Connect(t.Context(), settings.DatabaseURL)
-	must(t, err)
-	_, err = admin.Exec(t.Context(), "CREATE DATABASE "+name)
-	must(t, err)
-	must(t, admin.Close(t.Context()))
-	settings.DatabaseURL = strings.Replace(settings.DatabaseURL, "/swget?", "/"+name+"?", 1)
+	settings, _ := servicesFor(t)
 	return sceneOn(t, s, settings)
 }
 
@@ -89,15 +80,17 @@ func (c *scene) count(from string, args ...any) (n int) {
 
 func (c *scene) await(what string, holds func() bool) {
 	c.t.Helper()
-	e2e.Eventually(c.t, what, holds)
+	began := time.Now()
+	e2e.Eventually(c.t, what, func() bool {
+		// A long wait is polled less often, which leaves the processor to swget.
+		time.Sleep(min(time.Since(began)/10, 250*time.Millisecond))
+		return holds()
+	})
 }
 
 func (c *scene) awaitComplete(navigations int) {
 	c.t.Helper()
-	c.await("the end", func() bool {
-		time.Sleep(100 * time.Millisecond)
-		return c.count("swget.navigations WHERE status = 'complete'") == navigations
-	})
+	c.await("the end", func() bool { return c.count("swget.navigations WHERE status = 'complete'") == navigations })
 }
 
 // startCrawl starts the navigation "crawl", and returns at a random moment in the middle of it. The
@@ -107,7 +100,7 @@ func (c *scene) startCrawl(flags ...string) *e2e.Process {
 	moment := 10 + dice(c.t).IntN(c.site.people*2/3)
 	c.site.holdAfter(moment + 25)
 	p := c.Start(c.crawl("crawl", flags...)...)
-	c.await("the moment of the fault", func() bool {
+	e2e.Eventually(c.t, "the moment of the fault", func() bool {
 		if p.Ended() {
 			p.Expect(0)
 		}

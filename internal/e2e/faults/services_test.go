@@ -10,10 +10,12 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"sync"
 	"syscall"
 	"testing"
 
+	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/nautilod/swget/internal/connect"
@@ -44,8 +46,15 @@ func (p *postgresServer) start() error {
 }
 
 func (p *postgresServer) kill() {
-	_ = syscall.Kill(p.PID(), syscall.SIGKILL) // It fails only if the server has ended.
-	<-p.Done()
+	if p.Server == nil {
+		return
+	}
+	select {
+	case <-p.Done():
+	default:
+		_ = syscall.Kill(p.PID(), syscall.SIGKILL) // It fails only if the server has ended.
+		<-p.Done()
+	}
 }
 
 // natsServer keeps nothing on disk, so every restart of it is also a wipe.
@@ -62,7 +71,11 @@ func (n *natsServer) start() error {
 	return err
 }
 
-func (n *natsServer) kill() { n.Stop() }
+func (n *natsServer) kill() {
+	if n.Server != nil {
+		n.Stop()
+	}
+}
 
 // temporalServer is a copy of the test binary, since the server ends only with its process.
 type temporalServer struct {
@@ -112,56 +125,90 @@ func (s *temporalServer) kill() {
 
 // services are a Postgres, a NATS and a Temporal that swget did not start.
 type services struct {
-	dir      string
-	postgres postgresServer
-	nats     natsServer
-	temporal temporalServer
+	postgres *postgresServer
+	nats     *natsServer
+	temporal *temporalServer
 }
 
-func (s *services) open() (err error) {
-	if s.dir, err = os.MkdirTemp("", "swget-faults-"); err != nil {
-		return err
+// replace puts new servers in the place of the named ones. It returns them by name, not yet started.
+func (s *services) replace(dir string, names ...string) outage {
+	servers := outage{}
+	for _, name := range names {
+		switch name {
+		case "Postgres":
+			s.postgres = &postgresServer{config: postgres.Config{
+				Dir: filepath.Join(dir, name), Password: rand.Text(), Source: stacktest.Installed(), Disposable: true,
+			}}
+			servers[name] = s.postgres
+		case "NATS":
+			s.nats = &natsServer{config: natsserver.Config{Token: rand.Text()}}
+			servers[name] = s.nats
+		case "Temporal":
+			s.temporal = &temporalServer{dir: filepath.Join(dir, name)}
+			servers[name] = s.temporal
+		}
 	}
-	s.postgres.config = postgres.Config{
-		Dir: filepath.Join(s.dir, "postgres"), Password: rand.Text(), Source: stacktest.Installed(), Disposable: true,
-	}
-	s.nats.config.Token, s.temporal.dir = rand.Text(), filepath.Join(s.dir, "temporal")
-	return startAll(&s.postgres, &s.nats, &s.temporal)
+	return servers
 }
 
-func startAll(servers ...server) error {
+// outage is the servers that one scenario may take away.
+type outage map[string]server
+
+func (o outage) start() error {
 	var group errgroup.Group
-	for _, s := range servers {
+	for _, s := range o {
 		group.Go(s.start)
 	}
 	return group.Wait()
 }
 
-func (s *services) close() {
-	if s.postgres.Server != nil {
-		s.postgres.Stop()
+func (o outage) kill() {
+	for _, s := range o {
+		s.kill()
 	}
-	if s.nats.Server != nil {
-		s.nats.kill()
-	}
-	s.temporal.kill()
-	_ = os.RemoveAll(s.dir) // Only a temporary directory is left behind.
 }
 
-func (s *services) settings() connect.Settings {
-	return connect.Settings{DatabaseURL: s.postgres.URL, NATSURL: s.nats.URL, TemporalAddress: port.Address(s.temporal.port)}
+func (o outage) stop() {
+	for _, s := range o {
+		if p, ok := s.(*postgresServer); ok && p.Server != nil {
+			p.Stop()
+		}
+		s.kill()
+	}
 }
 
-// shared serves the scenarios that leave the services alone. Each has its own database.
+var allServices = []string{"Postgres", "NATS", "Temporal"}
+
+// shared serves every scenario, but for the services that one takes away. Each has its own database.
 var (
-	shared     services
-	openShared = sync.OnceValue(shared.open)
+	shared      services
+	closeShared = func() {}
+	openShared  = sync.OnceValue(func() error {
+		dir, err := os.MkdirTemp("", "swget-faults-")
+		if err != nil {
+			return err
+		}
+		all := shared.replace(dir, allServices...)
+		closeShared = func() { all.stop(); _ = os.RemoveAll(dir) }
+		return all.start()
+	})
 )
 
-// ownServices are for a scenario that takes one away.
-func ownServices(t *testing.T) *services {
-	s := &services{}
-	t.Cleanup(s.close)
-	stacktest.Require(t, s.open())
-	return s
+// servicesFor returns the settings of a new database, with servers of the test's own for the named services.
+func servicesFor(t *testing.T, names ...string) (connect.Settings, outage) {
+	stacktest.Require(t, openShared())
+	s := shared
+	own := s.replace(t.TempDir(), names...)
+	t.Cleanup(own.stop)
+	must(t, own.start())
+
+	database := "test_" + strings.ToLower(rand.Text())
+	admin, err := pgx.Connect(t.Context(), s.postgres.URL)
+	must(t, err)
+	_, err = admin.Exec(t.Context(), "CREATE DATABASE "+database+" TEMPLATE template0")
+	must(t, errors.Join(err, admin.Close(t.Context())))
+	return connect.Settings{
+		DatabaseURL: strings.Replace(s.postgres.URL, "/swget?", "/"+database+"?", 1),
+		NATSURL:     s.nats.URL, TemporalAddress: port.Address(s.temporal.port),
+	}, own
 }

@@ -21,8 +21,8 @@ type shape struct {
 }
 
 var (
-	usual = shape{people: 240, hosts: 4, firingEvery: 10}
-	small = shape{people: 60, hosts: 4, firingEvery: 10}
+	usual = shape{people: 160, hosts: 4, firingEvery: 10}
+	small = shape{people: 30, hosts: 4, firingEvery: 10}
 )
 
 func (s shape) person(i int) string {

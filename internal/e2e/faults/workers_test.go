@@ -34,10 +34,10 @@ func TestHealthMetricsAndLog(t *testing.T) {
 	e2e.Equal(t, "/healthz", w.get(t, "/healthz"), "200 ok")
 	e2e.Equal(t, "/readyz", w.get(t, "/readyz"), "200 ok")
 	c.verify(c.Start(c.crawl("crawl")...))
-	e2e.Contains(t, w.get(t, "/metrics"),
+	e2e.Contains(t, w.get(t, "/metrics")+"\n",
 		fmt.Sprintf("swget_documents_total{outcome=\"ok\"} %d\n", small.people),
 		"swget_documents_total{outcome=\"failed\"} 1\n",
-		"swget_action_attempts_total{action=\"post\",outcome=\"succeeded\"} 6\n",
+		"swget_action_attempts_total{action=\"post\",outcome=\"succeeded\"} 3\n",
 		fmt.Sprintf("swget_triples_total %d\n", c.count("swget.triples")),
 		fmt.Sprintf("swget_dereference_seconds_count %d\n", small.urls()),
 		"swget_bytes_total", "swget_pairs_total", "swget_commit_seconds_count", "swget_batches", "go_goroutines")
