@@ -9,8 +9,12 @@ import (
 	"github.com/nautilod/swget/internal/rdf"
 )
 
-// commonFeature is how many blank nodes may share a feature before it says nothing about which is which.
-const commonFeature = 32
+const (
+	// commonFeature is how many blank nodes may share a feature before it says nothing about which is which.
+	commonFeature = 32
+	// maxDepth keeps a list of millions from overflowing the stack.
+	maxDepth = 10_000
+)
 
 // relabel returns a label for each blank node of before: that of its counterpart in after, or else one
 // that after does not have.
@@ -43,6 +47,7 @@ type version struct {
 	blanks  []rdf.ID
 	partner map[rdf.ID]rdf.ID
 	digests map[rdf.ID]uint64
+	depth   int
 }
 
 func newVersion(g *rdf.Graph) *version {
@@ -60,15 +65,17 @@ func (v *version) isBlank(id rdf.ID) bool { return v.Term(id).Kind == rdf.KindBl
 // digest sums up a term: a blank node by all that it leads to, whatever the labels and the order.
 func (v *version) digest(id rdf.ID) uint64 {
 	sum, known := v.digests[id]
-	if known {
+	if known || v.depth == maxDepth {
 		return sum
 	}
 	if v.isBlank(id) {
 		// A cycle finds this zero, and ends there.
 		v.digests[id] = 0
+		v.depth++
 		for t := range v.Match(id, 0, 0) {
 			sum += mix(v.digest(t.P), v.digest(t.O))
 		}
+		v.depth--
 	} else {
 		hash := fnv.New64a()
 		_, _ = hash.Write(v.Term(id).Append(nil)) // A hash never fails.
