@@ -2,4 +2,6 @@ package cli
 
 import "github.com/spf13/cobra"
 
-func harvestCommands() []*cobra.Command { return nil }
+func harvestCommands() []*cobra.Command {
+	return []*cobra.Command{scheduleCommand(), diffCommand(), pruneCommand()}
+}
