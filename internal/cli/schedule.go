@@ -61,7 +61,7 @@ has --revalidate=false, and downloads only those that changed.`,
 	cmd.Flags().BoolVar(&d.Replace, "replace", false, "replace the schedule of that name, if there is one")
 	flags := routeflag.Bind(cmd.Flags())
 	cmd.Flags().Lookup("revalidate").DefValue = "true"
-	cmd.Flags().Lookup("save-graph").Usage = "dereference the results too, for swget diff and swget export"
+	cmd.Flags().Lookup("save-graph").Usage = "dereference the results too, for swget diff and swget export; no `FILE` is written"
 	unattended := []string{"id", "ephemeral", "detach", "format", "report", "emit", "quiet"}
 	for _, name := range unattended {
 		cmd.Flags().Lookup(name).Hidden = true

@@ -2,6 +2,7 @@ package harvest
 
 import (
 	"errors"
+	"strings"
 	"testing"
 	"time"
 
@@ -42,4 +43,18 @@ func TestWhichTimesStartARun(t *testing.T) {
 	must(0, db.PauseSchedule(db.ctx, row.Number, false, hour(14)))
 	fire("a time within the pause", 13, 13, "", false)
 	fire("after the pause", 14, 14, "s-20261220-140000", true)
+}
+
+func TestViewsHideAPasswordInTheExpression(t *testing.T) {
+	db, plan := newDatabase(t), planFor(`post("http://me:hush@127.0.0.1/hook")[SELECT ?o { ?ctx :p ?o }]`, "a")
+	row := must(db.AddSchedule(db.ctx, store.Schedule{Name: "s", Cron: "@hourly", Timezone: "UTC"}, plan.Route, false))
+	run, _, err := claim(db.ctx, db.Store, "s", time.Now(), time.Now())
+	for _, shown := range []string{row.Expression, must(run, err).Expression} {
+		if !strings.HasPrefix(shown, `post("http://***@127.0.0.1/hook")`) {
+			t.Errorf("a view shows %s", shown)
+		}
+	}
+	if kept := must(db.Route(db.ctx, run.Number)).Expression; kept != plan.Route.Expression {
+		t.Errorf("the run has the expression %s", kept)
+	}
 }

@@ -147,6 +147,7 @@ func compareAndPrune(t *testing.T, m *e2e.Machine, pages *site, url string) {
 	e2e.Equal(t, "descriptions", stored(), "4")
 	e2e.Equal(t, "triples", m.Value("select count(*) from triples where navigation = '"+third+"'"), kept)
 	e2e.Equal(t, "audit rows", m.Value(audit), "5")
+	e2e.Contains(t, m.Run(0, "actions", first).Stdout, url+"/dated")
 	for _, args := range [][]string{{"results", first}, {"resume", first}, {"diff", first, third}, {"run", "-f", "route.yaml", "--id", first}} {
 		e2e.Contains(t, m.Run(2, args...).Stderr, first+" was pruned")
 	}
