@@ -1,0 +1,82 @@
+import { get, navigationPath, post } from '../lib/api.js';
+import { h, put } from '../lib/dom.js';
+import { plural } from '../lib/format.js';
+import { automatonView } from '../parts/automaton.js';
+import { openDialog } from '../parts/dialog.js';
+import { coloured } from '../parts/editor.js';
+import { exampleCards, run } from '../parts/examples.js';
+import { button, card, empty, field, heading } from '../parts/notices.js';
+import { routeForm } from '../parts/routeform.js';
+
+const syntax = [
+  ['foaf:knows', 'follow a predicate'], ['^foaf:knows', 'follow it backwards'], ['<_>', 'follow any predicate'],
+  ['a/b   a|b', 'one after the other; either'], ['e*  e+  e?  e{2,3}', 'repeat'],
+  ['e[ASK { ?ctx a ?t }]', 'keep the nodes that pass a test'], ['emit(?x)[SELECT …]', 'record rows at each node'],
+  ['post(URL)[SELECT …]', 'send them; also put and sendEmail'], ['e[Name]   {Name}', 'use a named test or action'],
+];
+
+async function firstRoute(query) {
+  if (query.has('from')) return (await get(navigationPath(query.get('from'), 'route'))).route;
+  const example = query.has('example') && (await get('examples')).items.find(({ name }) => name === query.get('example'));
+  return example?.route ?? JSON.parse(sessionStorage.draft ?? '{"seeds": [], "expression": ""}');
+}
+
+function askSchedule(route, name) {
+  openDialog({
+    title: 'Run this route on a schedule',
+    verb: 'Add schedule',
+    body: [
+      field('Name', h('input', { name: 'name', required: true, value: name })),
+      field('When', h('input', { name: 'cron', required: true, class: 'code', value: '0 6 * * *' }), 'Minute, hour, day, month, weekday; or @daily, or @every 2h.'),
+      field('Time zone', h('input', { name: 'timezone', value: Intl.DateTimeFormat().resolvedOptions().timeZone })),
+    ],
+    async confirm(fields) {
+      await post('schedules', { ...fields, route });
+      location.hash = '#/schedules';
+    },
+  });
+}
+
+export async function composePage({ query }) {
+  const [route, examples] = await Promise.all([firstRoute(query), exampleCards()]);
+  const drawing = h('div', { class: 'drawing' });
+  const size = h('span', { class: 'note' });
+  const name = h('input', { id: 'name', placeholder: 'Name (optional)', 'aria-label': 'Name of the navigation' });
+  let timer;
+  let edits = 0;
+  const form = routeForm(route, () => {
+    edits++;
+    sessionStorage.draft = JSON.stringify(form.route());
+    clearTimeout(timer);
+    timer = setTimeout(check, 180);
+  });
+
+  async function check() {
+    const [mine, typed] = [edits, form.route()];
+    const { automaton, error } = typed.expression.trim() ? await post('check', { route: typed }).catch((fault) => ({ error: fault })) : {};
+    if (mine !== edits) return;
+    form.show(error);
+    // The last good drawing stays, dimmed, while the expression is half typed.
+    drawing.classList.toggle('stale', Boolean(error));
+    if (error && drawing.firstChild) return;
+    put(size, automaton && `${plural(automaton.states, 'state')}, ${plural(automaton.transitions.length, 'transition')}`);
+    put(drawing, automaton ? automatonView(automaton) : empty('Nothing to draw yet', 'Type an expression, or edit one of the examples below.'));
+  }
+
+  const start = button(['Run', h('kbd', {}, 'Ctrl ↵')], () => {
+    edits++;
+    return run(form.route(), name.value.trim()).catch(form.show);
+  }, 'primary');
+  start.id = 'run';
+  const onkeydown = (event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && start.click();
+  await check();
+
+  return h('div', { class: 'stack', onkeydown },
+    heading('Compose a navigation'),
+    h('div', { class: 'compose' },
+      h('section', { class: 'card padded stack' }, form.element,
+        h('div', { class: 'controls' }, name, button('Schedule…', () => askSchedule(form.route(), name.value.trim())), start)),
+      card('Syntax', null, h('dl', { class: 'facts padded' }, syntax.map(([shape, meaning]) => [h('dt', {}, h('code', {}, coloured(shape))), h('dd', {}, meaning)])))),
+    card('Automaton', size, drawing),
+    h('h2', {}, 'The paper’s examples'), examples);
+}

@@ -1,0 +1,138 @@
+// The fragment as a graph. It starts with the triples nearest to the seeds, and grows only where asked.
+import { get, navigationPath, url } from '../lib/api.js';
+import { h, put } from '../lib/dom.js';
+import { count, plural } from '../lib/format.js';
+import { keyOf } from '../lib/terms.js';
+import { openDialog } from '../parts/dialog.js';
+import { Graph } from '../parts/graph.js';
+import { inspector, nodeButton } from '../parts/inspector.js';
+import { button, choices, faultView, field, toast } from '../parts/notices.js';
+
+const pageEdges = 300;
+const neighbourEdges = 60;
+// Beyond this a drawing tells nothing, and an export to a graph tool serves better.
+const mostNodes = 3000;
+const listed = 200;
+
+function askExport(id, part) {
+  const select = (name, options, chosen) => h('select', { name }, options.map(([value, label]) => h('option', { value, selected: value === chosen }, label)));
+  openDialog({
+    title: 'Export',
+    verb: 'Download',
+    body: [
+      field('Triples', select('fragment', [['visited', 'Visited: those that a step followed'],
+        ['successful', 'Successful: those on a path to a result'], ['all', 'All: every description that was read']], part)),
+      field('Format', select('format', [['ttl', 'Turtle'], ['nq', 'N-Quads, with each triple’s document'], ['nt', 'N-Triples'],
+        ['jsonld', 'JSON-LD'], ['dot', 'DOT, for Graphviz'], ['graphml', 'GraphML, for Gephi and others']])),
+    ],
+    confirm: (chosen) => h('a', { href: url(navigationPath(id, 'export'), chosen), download: true }).click(),
+  });
+}
+
+export function fragmentTab(watched) {
+  const { id, query, signal } = watched;
+  const graph = new Graph({ onSelect: select, onExpand: (term) => expand(term).catch(toast), signal });
+  const size = h('span', { id: 'size', class: 'note', role: 'status' }, 'Loading…');
+  const moreButton = button('Show more', () => load());
+  const search = h('input', {
+    type: 'search', placeholder: 'Filter, or Enter to look up any node', 'aria-label': 'Find a node',
+    oninput: () => select(), onkeydown: (event) => event.key === 'Enter' && lookUp(),
+  });
+  const side = h('div', { class: 'side' });
+  let view = { part: 'visited', offset: 0, around: new Map() };
+  let selection = null;
+
+  function matches() {
+    const wanted = search.value.trim().toLowerCase();
+    return [...graph.nodes.values()].filter((node) => `${node.name} ${node.term.value}`.toLowerCase().includes(wanted));
+  }
+
+  function showCounts() {
+    const full = graph.nodes.size >= mostNodes;
+    put(size, `${plural(graph.nodes.size, 'node')}, ${plural(graph.edges.size, 'triple')}`,
+      view.more && (full ? '. Export the fragment to see the rest.' : ', the nearest to the seeds'));
+    moreButton.hidden = !view.more || full;
+    if (selection) return;
+    const found = matches();
+    put(side, h('ul', { class: 'nodes' }, found.slice(0, listed).map((node) => h('li', {}, nodeButton(node, select)))),
+      found.length > listed && h('p', { class: 'note' }, `And ${count(found.length - listed)} more: filter to find them.`),
+      !found.length && h('p', { class: 'note' }, search.value ? 'No drawn node matches. Press Enter to look it up in the whole navigation.' : 'Nothing has been followed.'));
+  }
+
+  async function load(offset = view.offset) {
+    const mine = view;
+    const page = await get(navigationPath(id, 'fragment'), { fragment: view.part, offset, limit: pageEdges });
+    if (mine !== view) return;
+    view.offset = offset + page.edges.length;
+    view.more = page.more;
+    graph.add(page.nodes, page.edges);
+    showCounts();
+  }
+
+  async function expand(term) {
+    const mine = view;
+    const offset = view.around.get(keyOf(term)) ?? 0;
+    const page = await get(navigationPath(id, 'fragment'), { fragment: view.part, node: JSON.stringify(term), offset, limit: neighbourEdges });
+    if (mine !== view) return;
+    view.around.set(keyOf(term), page.more ? offset + page.edges.length : 0);
+    graph.add(page.nodes, page.edges);
+    showCounts();
+  }
+
+  function select(term) {
+    selection = null;
+    graph.mark(term);
+    return term ? explain(JSON.stringify(term)) : showCounts();
+  }
+
+  function lookUp() {
+    const found = matches();
+    if (search.value.trim()) explain(found.length === 1 ? JSON.stringify(found[0].term) : search.value);
+  }
+
+  async function explain(node) {
+    const mine = (selection = {});
+    const hadFocus = side.contains(document.activeElement);
+    put(side, h('p', { class: 'loading' }, 'Loading…'));
+    const why = await get(navigationPath(id, 'why'), { node }).catch((fault) => ({ fault }));
+    if (mine !== selection) return;
+    if (why.fault) return put(side, faultView(why.fault));
+    if (why.reached) graph.add([why.node], why.path);
+    graph.mark(why.node.term, why.path);
+    put(side, inspector({ id, why, select, expand }));
+    if (hadFocus) side.querySelector('button').focus();
+    showCounts();
+  }
+
+  function choosePart(part) {
+    view = { part, offset: 0, around: new Map() };
+    selection = null;
+    graph.clear();
+    load().catch(toast);
+  }
+
+  // The drawing follows a running navigation only until its first page is full.
+  let loading = load().then(() => query.has('node') && explain(query.get('node'))).catch(toast);
+  let queued = false;
+  function update() {
+    if (queued || view.more || view.offset > pageEdges) return;
+    queued = true;
+    loading = loading.then(() => { queued = false; return load(0); }).catch(toast);
+  }
+
+  const tool = (label, title, onclick) => h('button', { type: 'button', title, 'aria-label': title, onclick }, label);
+  moreButton.hidden = true;
+  return {
+    update,
+    element: h('div', { class: 'card explorer' },
+      h('header', {},
+        choices('Fragment', [['visited', 'Visited'], ['successful', 'Successful']], choosePart), size, moreButton,
+        button('Export…', () => askExport(id, view.part), 'last')),
+      h('div', { class: 'stage' }, graph.canvas,
+        h('div', { class: 'legend' }, [['seed', 'seed'], ['result', 'result'], ['', 'other node'], ['square', 'literal']]
+          .map(([look, label]) => h('span', {}, h('i', { class: `dot ${look}` }), label))),
+        h('div', { class: 'choices zoom' },
+          tool('+', 'Zoom in', () => graph.zoom(1.4)), tool('−', 'Zoom out', () => graph.zoom(1 / 1.4)), tool('Fit', 'Fit', () => graph.fit()))),
+      h('aside', {}, search, side)),
+  };
+}

@@ -1,0 +1,101 @@
+import { get, navigationPath, poll } from '../lib/api.js';
+import { h, link, redrawn } from '../lib/dom.js';
+import { bytes, clip, count, duration, plural, rounded } from '../lib/format.js';
+import { termView, webLink } from '../lib/terms.js';
+import { automatonView } from '../parts/automaton.js';
+import { costChart, meter, throughputChart } from '../parts/charts.js';
+import { badge, card } from '../parts/notices.js';
+import { table } from '../parts/table.js';
+
+const latest = 6;
+const none = (text) => h('p', { class: 'note padded' }, text);
+
+function figures(report) {
+  const rate = report.seconds.total > 0 ? (report.documents + report.failed) / report.seconds.total : 0;
+  return [
+    ['Results', report.results, `of ${plural(report.pairs, 'pair')}`],
+    ['Documents', report.documents, `${rounded(rate)} a second`],
+    ['Frontier', report.frontier, 'documents waiting'],
+    ['Triples', report.triples, `${bytes(report.bytes)} of traffic`],
+    ['Failed', report.failed, `${count(report.skipped)} skipped`],
+    ['Actions', report.actions, `${count(report.actions_pending)} pending, ${count(report.actions_failed)} failed`],
+  ].map(([name, value, detail]) => h('div', { class: 'card figure', 'data-figure': name }, h('span', {}, name), h('strong', {}, count(value)), h('small', {}, detail)));
+}
+
+function hostTable({ hosts, host_count: all }) {
+  if (!hosts.length) return none('No host has been asked yet.');
+  const most = Math.max(...hosts.map((host) => host.documents));
+  return [table([
+    ['Host', (host) => h('span', { class: 'term' }, clip(host.host, 80))],
+    ['', (host) => meter(host.documents, most)],
+    ['Documents', (host) => count(host.documents), 'number'],
+    ['Failed', (host) => count(host.failed), 'number'],
+    ['Traffic', (host) => bytes(host.bytes), 'number'],
+  ], hosts), all > hosts.length && none(`And ${plural(all - hosts.length, 'smaller host')}.`)];
+}
+
+function problemTable(problems) {
+  if (!problems.length) return none('Nothing has failed or been skipped.');
+  return table([
+    ['Cause', (problem) => [clip(problem.cause, 200), h('small', { class: 'line' }, webLink(problem.example))], 'wide'],
+    ['Outcome', (problem) => badge(problem.outcome), 'narrow'],
+    ['Where', (problem) => clip(problem.host, 40), 'narrow'],
+    ['Count', (problem) => count(problem.count), 'number'],
+  ], problems);
+}
+
+export function overviewTab(watched) {
+  const { id, signal, automaton } = watched;
+  const panel = (look, draw) => {
+    const element = h('div', { class: look });
+    return { element, show: redrawn(element, draw) };
+  };
+  const numbers = panel('figures', figures);
+  const advice = panel('stack tight', (hints) => hints.map((hint) => h('p', { class: 'reason' }, clip(hint, 600))));
+  const speed = panel('', ({ requests, step }) => throughputChart(requests, step));
+  const cost = panel('', costChart);
+  const total = panel('note', (seconds) => `${duration(seconds)} in all`);
+  const states = panel('drawing', (pairs) => automatonView(automaton, pairs));
+  const hosts = panel('tall', hostTable);
+  const problems = panel('tall', problemTable);
+  const results = panel('', (terms) => (terms.length ? h('ul', { class: 'latest' }, terms.map((term) => h('li', {}, termView(term)))) : none('No results.')));
+
+  let shown;
+  async function refresh() {
+    const { report } = watched;
+    if (report === shown) return;
+    const [breakdown, page] = await Promise.all([
+      get(navigationPath(id, 'breakdown')),
+      get(navigationPath(id, 'results'), { cursor: Math.max(report.results - latest, 0), limit: latest }),
+    ]);
+    shown = report;
+    const timedOut = report.tests_timed_out ? [`${plural(report.tests_timed_out, 'test')} ran out of time, so results may be missing.`] : [];
+    advice.show([...breakdown.hints, ...timedOut]);
+    speed.show({ requests: breakdown.requests, step: breakdown.step });
+    states.show(breakdown.pairs);
+    hosts.show({ hosts: breakdown.hosts, host_count: breakdown.host_count });
+    problems.show(breakdown.problems);
+    results.show(page.items.reverse());
+  }
+  function update() {
+    numbers.show(watched.report);
+    cost.show(watched.report.seconds);
+    total.show(watched.report.seconds.total);
+  }
+  update();
+  // If the first reading fails, polling tries again.
+  refresh().catch(() => {}).then(() => poll(signal, 500, refresh));
+
+  return {
+    update,
+    element: h('div', { class: 'stack' }, advice.element, numbers.element,
+      h('div', { class: 'columns' },
+        card('Latest results', h('a', { href: link(['n', id, 'results']) }, 'All'), results.element),
+        card('Requests', null, speed.element),
+        card('Cost model', total.element, cost.element)),
+      card('Pairs in each state', null, states.element),
+      h('div', { class: 'columns' },
+        card('Hosts', null, hosts.element),
+        card('Failures by cause', h('a', { href: link(['n', id, 'documents']) }, 'All documents'), problems.element))),
+  };
+}

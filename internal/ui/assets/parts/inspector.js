@@ -1,0 +1,54 @@
+// What is known of one node: why it is there, and its description.
+import { get, navigationPath } from '../lib/api.js';
+import { h, put } from '../lib/dom.js';
+import { clip, plural } from '../lib/format.js';
+import { keyOf, shortName, termView, webLink } from '../lib/terms.js';
+import { badge, button } from './notices.js';
+import { paged } from './table.js';
+
+export const nodeButton = (node, select) => h('button', {
+  type: 'button', class: 'node', title: clip(node.term.value, 300), onclick: () => select(node.term),
+}, h('i', { class: `dot ${node.result ? 'result' : node.seed ? 'seed' : ''}` }), h('bdi', {}, shortName(node.term, 42)));
+
+function pathView({ node, path }, select) {
+  const steps = path.map((edge, index) => [
+    h('li', { class: edge.triple ? 'step' : 'step stay' },
+      h('code', {}, clip(edge.label, 160)),
+      edge.triple && h('small', {}, edge.inverse && 'backwards, ', 'in ', webLink(edge.triple.document, edge.triple.document.replace(/^https?:\/\//, '')))),
+    edge.triple && h('li', {}, nodeButton({ term: edge.to, result: node.result && !path.slice(index + 1).some((later) => later.triple) }, select)),
+  ]);
+  return h('ol', { class: 'path' }, h('li', {}, nodeButton({ term: path[0].from, seed: true }, select)), steps);
+}
+
+function descriptionView(id, term) {
+  const source = h('p', { class: 'note' });
+  const isNode = (other) => keyOf(other) === keyOf(term);
+  const triples = paged({
+    limit: 20,
+    async load(place) {
+      const page = await get(navigationPath(id, 'description'), { node: JSON.stringify(term), ...place });
+      put(source, page.triples > 0 && [`${plural(page.triples, 'triple')} in `, webLink(page.document)]);
+      return page;
+    },
+    draw: (items) => h('ul', { class: 'triples' }, items.map(({ subject, predicate, object }) => h('li', {},
+      h('span', { class: 'predicate' }, !isNode(subject) && [termView(subject), ' '], termView(predicate)), termView(object)))),
+    whenEmpty({ document, error }) {
+      if (term.type === 'literal') return h('p', { class: 'note' }, 'A literal has no description.');
+      if (!document) return h('p', { class: 'note' }, 'Not fetched. A node is fetched only when a step, a test or an action needs its description.');
+      return h('p', { class: 'note' }, error ? `It could not be read: ${clip(error, 500)}` : 'Its document is empty.');
+    },
+  });
+  return [source, triples.element];
+}
+
+export function inspector({ id, why, select, expand }) {
+  const { node, reached, path, reasons } = why;
+  return h('div', { class: 'inspector' },
+    h('div', { class: 'controls' }, button('← Nodes', () => select(), 'quiet'), reached && button('Show neighbours', () => expand(node.term))),
+    h('h2', {}, termView(node.term)),
+    h('div', { class: 'controls start' }, node.seed && badge('seed'), node.result ? badge('result') : badge(reached ? 'no result' : 'not reached', '')),
+    h('h3', {}, reached ? 'Why it is here' : 'Why it is not here'),
+    path?.length ? pathView(why, select) : node.seed && h('p', { class: 'note' }, 'Navigation starts here.'),
+    reasons?.map((reason) => h('p', { class: 'reason' }, clip(reason.message, 600))),
+    reached && [h('h3', {}, 'Description'), descriptionView(id, node.term)]);
+}

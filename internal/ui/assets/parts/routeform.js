@@ -1,0 +1,92 @@
+// The fields of a route, each able to show a fault of its own.
+import { h, put } from '../lib/dom.js';
+import { editor } from './editor.js';
+import { button, faultView, field } from './notices.js';
+
+const texts = [
+  ['max-documents', 'Most documents', 'no limit'], ['max-results', 'Most results', 'no limit'],
+  ['max-size', 'Most traffic', 'such as 50MB'], ['timeout', 'Most time', 'such as 15m'],
+  ['domains', 'Only these domains', 'any'], ['max-der-triples', 'Most triples in a description', 'no limit'],
+  ['per-host', 'Requests at once to a host', '4'], ['rate', 'Requests a second to a host', '10'],
+];
+const switches = [['both-ways', 'Follow predicates both ways'], ['dry-run', 'Record actions, perform none'], ['strict', 'Refuse bad syntax']];
+
+const lines = (text) => text.split('\n').map((line) => line.trim()).filter(Boolean);
+
+function definitionRow(name, text, remove) {
+  const nameInput = h('input', { value: name, class: 'code', placeholder: 'Name', 'aria-label': 'Name of the definition' });
+  const body = editor({ value: text, placeholder: 'ASK { ?ctx a foaf:Person }', 'aria-label': 'Test or action' });
+  const row = { name: () => nameInput.value.trim(), body };
+  row.element = h('div', { class: 'definition' }, nameInput, body.element, button('Remove', () => remove(row), 'quiet'));
+  return row;
+}
+
+export function routeForm(route, changed) {
+  const seeds = editor({ id: 'seeds', value: route.seeds.join('\n'), placeholder: 'dbr:Stanley_Kubrick', autofocus: !route.expression });
+  const expression = editor({ id: 'expression', value: route.expression, placeholder: '(owl:sameAs)*/<_>', look: 'large' });
+  const prefixes = editor({
+    id: 'prefixes', placeholder: 'ex=http://example.org/',
+    value: Object.entries(route.prefixes ?? {}).map((entry) => entry.join('=')).join('\n'),
+  });
+  const exampleWeb = h('input', { type: 'checkbox', id: 'example-web', checked: route.example_web });
+  const given = route.settings ?? {};
+  // A copied route may have settings that have no field of their own.
+  const others = Object.keys(given).filter((name) => ![...texts, ...switches].some(([known]) => known === name));
+  const inputs = new Map();
+  const input = (name, attributes) => inputs.set(name, h('input', { name, ...attributes })).get(name);
+  const elsewhere = h('div', { role: 'alert' });
+
+  const definitions = new Set();
+  const rows = h('div', { class: 'stack tight' });
+  function define(name, text) {
+    const row = definitionRow(name, text, () => {
+      definitions.delete(row);
+      row.element.remove();
+      changed();
+    });
+    definitions.add(row);
+    rows.append(row.element);
+    return row;
+  }
+  Object.entries(route.define ?? {}).forEach((entry) => define(...entry));
+
+  const more = h('details', { open: Object.keys(given).length > 0 || prefixes.value() !== '' },
+    h('summary', {}, 'Budgets, limits and prefixes'),
+    h('div', { class: 'stack' },
+      h('div', { class: 'fields' }, [...texts, ...others.map((name) => [name, name])].map(([name, label, placeholder]) =>
+        field(label, input(name, { value: given[name], placeholder })))),
+      h('div', { class: 'controls start' }, switches.map(([name, label]) =>
+        h('label', { class: 'check' }, input(name, { type: 'checkbox', checked: given[name] === 'true' }), label))),
+      field('Prefixes', prefixes.element, 'One a line. The usual ones, such as rdfs, owl, foaf, schema, dbo and wd, are built in.')));
+
+  return {
+    element: h('div', { class: 'stack', oninput: changed },
+      field('Seeds', seeds.element, 'Where to start: IRIs or prefixed names, one a line.'),
+      field('Expression', expression.element),
+      rows,
+      h('div', { class: 'controls apart' },
+        h('label', { class: 'check' }, exampleWeb, 'Navigate the built-in example Web, offline'),
+        button('+ Name a test or action', () => define('', '').element.firstChild.focus(), 'quiet')),
+      more, elsewhere),
+
+    route: () => ({
+      seeds: lines(seeds.value()),
+      expression: expression.value(),
+      prefixes: Object.fromEntries(lines(prefixes.value()).map((line) => line.match(/^([^=]*)=?(.*)$/).slice(1))),
+      define: Object.fromEntries([...definitions].map((row) => [row.name(), row.body.value()]).filter((entry) => entry.some(Boolean))),
+      example_web: exampleWeb.checked,
+      settings: Object.fromEntries([...inputs]
+        .map(([name, one]) => [name, one.type === 'checkbox' ? one.checked && 'true' : one.value.trim()]).filter(([, value]) => value)),
+    }),
+
+    // show puts a fault beside its field, and clears the others.
+    show(fault) {
+      const editors = [['seeds', seeds], ['expression', expression], ['prefixes', prefixes],
+        ...[...definitions].map((row) => [`definition ${row.name()}`, row.body])];
+      editors.forEach(([name, one]) => one.show(fault?.field === name ? fault : undefined));
+      inputs.forEach((one, name) => (one.ariaInvalid = String(fault?.field === name)));
+      put(elsewhere, fault && !editors.some(([name]) => name === fault.field) && faultView(fault));
+      more.open ||= fault?.field === 'prefixes' || inputs.has(fault?.field);
+    },
+  };
+}

@@ -1,0 +1,147 @@
+package ui
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/nautilod/swget/internal/cluster"
+	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/store"
+	"github.com/nautilod/swget/internal/walk"
+)
+
+// report is all that the navigation's own row knows, so it costs the same for any size of crawl.
+type report struct {
+	navigation.Report
+	Schedule string `json:"schedule,omitempty"`
+}
+
+func reportOf(n store.Navigation) report {
+	view := report{n.Report(), n.Schedule}
+	view.Expression, view.StopReason = masked(view.Expression), masked(view.StopReason)
+	return view
+}
+
+func (s *server) find(r *http.Request) (store.Navigation, error) {
+	return s.cluster.Store.Find(r.Context(), r.PathValue("id"))
+}
+
+func (s *server) navigations(r *http.Request) (page[report], error) {
+	w, err := windowOf(r)
+	if err != nil {
+		return page[report]{}, err
+	}
+	list, err := s.cluster.Store.List(r.Context(), w.skip, w.limit+1)
+	return cut(w, convert(list, reportOf)), err
+}
+
+func (s *server) navigation(r *http.Request) (report, error) {
+	n, err := s.cluster.Store.FindEvenPruned(r.Context(), r.PathValue("id"))
+	return reportOf(n), err
+}
+
+type routeView struct {
+	Route     draft     `json:"route"`
+	Automaton automaton `json:"automaton"`
+}
+
+func (s *server) route(r *http.Request) (routeView, error) {
+	n, err := s.find(r)
+	if err != nil {
+		return routeView{}, err
+	}
+	plan, err := s.cluster.Store.Plan(r.Context(), n.Number)
+	if err != nil {
+		return routeView{}, err
+	}
+	return routeView{s.draftOf(plan.Route), automatonOf(plan.Automaton)}, nil
+}
+
+func (s *server) submit(r *http.Request) (report, error) {
+	request, err := decode[struct {
+		ID    string `json:"id"`
+		Route draft  `json:"route"`
+	}](r)
+	if err != nil {
+		return report{}, err
+	}
+	id := cmp.Or(request.ID, cluster.NewID(time.Now()))
+	if err := route.ValidID(id); err != nil {
+		return report{}, invalid("id", err)
+	}
+	plan, err := s.plan(request.Route)
+	if err != nil {
+		return report{}, err
+	}
+	// Not Cluster.Submit: under a name that is taken, it would replace settings that the API cannot give.
+	n, created, err := s.cluster.Store.Create(r.Context(), id, "", plan)
+	if err != nil {
+		return report{}, err
+	}
+	if !created {
+		return report{}, &fault{status: http.StatusConflict, Field: "id", Message: "a navigation is already named " + id, Hint: "choose another name"}
+	}
+	return s.start(r.Context(), n, plan), nil
+}
+
+// start need not succeed: a standing worker adopts a running navigation that has no workflow.
+func (s *server) start(ctx context.Context, n store.Navigation, plan *walk.Plan) report {
+	if n.Status == navigation.Running {
+		if _, err := s.cluster.Start(ctx, n, plan, s.cluster.SharedQueue()); err != nil {
+			s.cluster.Logger.Warn("leaving a navigation to be adopted", "navigation", n.ID, "error", err)
+		}
+	}
+	return reportOf(n)
+}
+
+func (s *server) resume(r *http.Request) (report, error) {
+	request, err := decode[struct {
+		Settings    settings `json:"settings"`
+		RetryFailed bool     `json:"retry_failed"`
+	}](r)
+	if err != nil {
+		return report{}, err
+	}
+	n, err := s.find(r)
+	if err != nil {
+		return report{}, err
+	}
+	plan, err := s.cluster.Store.Plan(r.Context(), n.Number)
+	if err != nil {
+		return report{}, err
+	}
+	stored := plan.Route
+	if err := request.Settings.apply(&stored, resumeSettings); err != nil {
+		return report{}, err
+	}
+	if plan, err = walk.Compile(stored); err != nil {
+		return report{}, err
+	}
+	if n, err = s.cluster.Store.Resume(r.Context(), n.Number, plan, request.RetryFailed); err != nil {
+		return report{}, err
+	}
+	return s.start(r.Context(), n, plan), nil
+}
+
+func (s *server) pause(r *http.Request) (report, error) {
+	return s.steer(r, s.cluster.Pause, navigation.Paused)
+}
+
+func (s *server) cancel(r *http.Request) (report, error) {
+	return s.steer(r, s.cluster.Cancel, navigation.Cancelled)
+}
+
+func (s *server) steer(r *http.Request, change func(context.Context, int32) (store.Navigation, error), want navigation.Status) (report, error) {
+	n, err := s.find(r)
+	if err == nil {
+		n, err = change(r.Context(), n.Number)
+	}
+	if err == nil && n.Status != want {
+		err = &store.UserError{Message: fmt.Sprintf("%s cannot be %s: it is %s", n.ID, want, n.Status)}
+	}
+	return reportOf(n), err
+}

@@ -1,0 +1,106 @@
+package ui
+
+import (
+	"cmp"
+	"net/http"
+	"time"
+
+	"github.com/nautilod/swget/internal/harvest"
+	"github.com/nautilod/swget/internal/rdf"
+)
+
+const shownRuns = 10
+
+type schedule struct {
+	Name       string    `json:"name"`
+	Cron       string    `json:"cron"`
+	Timezone   string    `json:"timezone"`
+	Paused     bool      `json:"paused"`
+	Expression string    `json:"expression"`
+	Next       time.Time `json:"next,omitzero"`
+	Runs       []report  `json:"runs"`
+}
+
+func scheduleOf(s harvest.Schedule) schedule {
+	return schedule{s.Name, s.Cron, s.Timezone, s.Paused, masked(s.Expression), s.Next, convert(s.Runs, reportOf)}
+}
+
+func (s *server) schedules(r *http.Request) (page[schedule], error) {
+	list, err := harvest.List(r.Context(), s.cluster.Store, shownRuns)
+	return page[schedule]{Items: convert(list, scheduleOf)}, err
+}
+
+func (s *server) addSchedule(r *http.Request) (schedule, error) {
+	request, err := decode[struct {
+		Name     string `json:"name"`
+		Cron     string `json:"cron"`
+		Timezone string `json:"timezone"`
+		Paused   bool   `json:"paused"`
+		Route    draft  `json:"route"`
+	}](r)
+	if err != nil {
+		return schedule{}, err
+	}
+	times, err := harvest.ParseTimes(request.Cron, request.Timezone)
+	if err = cmp.Or(invalid("name", harvest.CheckName(request.Name)), invalid("cron", err)); err != nil {
+		return schedule{}, err
+	}
+	plan, err := s.plan(request.Route)
+	if err != nil {
+		return schedule{}, err
+	}
+	if _, given := request.Route.Settings["revalidate"]; !given {
+		plan.Route.Network.Revalidate = true
+	}
+	added, err := harvest.Add(r.Context(), s.cluster, harvest.Definition{Name: request.Name, Times: times, Plan: plan, Paused: request.Paused})
+	return scheduleOf(added), err
+}
+
+func (s *server) pauseSchedule(r *http.Request) (schedule, error) {
+	paused, err := harvest.Pause(r.Context(), s.cluster, r.PathValue("name"))
+	return scheduleOf(paused), err
+}
+
+func (s *server) resumeSchedule(r *http.Request) (schedule, error) {
+	resumed, err := harvest.Resume(r.Context(), s.cluster, r.PathValue("name"))
+	return scheduleOf(resumed), err
+}
+
+func (s *server) triggerSchedule(r *http.Request) (report, error) {
+	n, err := harvest.Trigger(r.Context(), s.cluster, r.PathValue("name"))
+	return reportOf(n), err
+}
+
+func (s *server) removeSchedule(r *http.Request) (struct{}, error) {
+	return struct{}{}, harvest.Remove(r.Context(), s.cluster, r.PathValue("name"))
+}
+
+type change struct {
+	Kind   harvest.Kind `json:"kind"`
+	Change harvest.Verb `json:"change"`
+	Node   rdf.Term     `json:"node,omitzero"`
+	triple
+	Document string `json:"document,omitempty"`
+	Error    string `json:"error,omitempty"`
+}
+
+type triple struct {
+	Subject   rdf.Term `json:"subject,omitzero"`
+	Predicate rdf.Term `json:"predicate,omitzero"`
+	Object    rdf.Term `json:"object,omitzero"`
+}
+
+func (s *server) diff(r *http.Request) (page[change], error) {
+	ctx, query := r.Context(), r.URL.Query()
+	limit, badLimit := number(r, "limit", defaultPage, 1, maxPage)
+	only, badKind := word(r, "only", harvest.Result, harvest.Triple)
+	older, noOld := s.cluster.Store.Find(ctx, query.Get("old"))
+	newer, noNew := s.cluster.Store.Find(ctx, query.Get("new"))
+	if err := cmp.Or(badLimit, badKind, noOld, noNew); err != nil {
+		return page[change]{}, err
+	}
+	changes, next, err := harvest.Diff{Store: s.cluster.Store, Old: older, New: newer, Only: only}.Page(ctx, query.Get("cursor"), limit)
+	return page[change]{convert(changes, func(c harvest.Change) change {
+		return change{c.Kind, c.Verb, c.Node, triple(c.Triple), c.Document, c.Error}
+	}), next}, err
+}
