@@ -111,11 +111,12 @@ export function fragmentTab(watched) {
     load().catch(toast);
   }
 
-  // The drawing follows a running navigation only until its first page is full.
+  // The drawing follows a running navigation only while that is small: a page costs a pass over all its edges.
   let loading = load().then(() => query.has('node') && explain(query.get('node'))).catch(toast);
   let queued = false;
   function update() {
-    if (queued || view.more || view.offset > pageEdges) return;
+    const large = watched.report.status === 'running' && watched.report.pairs > 10 * pageEdges;
+    if (queued || large || view.more || view.offset > pageEdges) return;
     queued = true;
     loading = loading.then(() => { queued = false; return load(0); }).catch(toast);
   }
