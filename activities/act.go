@@ -53,7 +53,11 @@ func (a *Activities) Act(ctx context.Context, input workflows.Navigation, id int
 	defer release()
 	try := store.Try{Number: input.Number, Epoch: input.Epoch, Action: id, Worker: a.Worker, Most: setting.Plan.Route.Actions.Attempts}
 	firing, n, err := a.Store.BeginAttempt(ctx, try)
-	if err != nil {
+	if errors.Is(err, store.ErrUnderWay) {
+		// Waiting is no fault, so it is neither logged as one nor backed off from.
+		return temporal.NewApplicationErrorWithOptions(err.Error(), "UnderWay",
+			temporal.ApplicationErrorOptions{NextRetryDelay: time.Second, Category: temporal.ApplicationErrorCategoryBenign})
+	} else if err != nil {
 		return err
 	}
 	if firing == nil {

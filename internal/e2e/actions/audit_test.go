@@ -111,14 +111,14 @@ func cancel(t *testing.T, u user) {
 		from actions a join action_attempts t on t.action_id = a.id where navigation = '`+u.id+`'`), "skipped|unknown|true")
 }
 
-// standing runs last, since its worker would take the other scenarios' work, and its prune their data.
+// standing runs last, since its worker would take the other scenarios' work.
 func standing(t *testing.T, u user) {
 	const password = "hunter2"
 	server, _ := u.Serve()
 	box := actiontest.NewMailbox(t, actiontest.NoTLS)
 	run := u.visit([]string{"sendEmail()"}, "--smtp", "smtp://me:"+password+"@"+box.Address, "--mail-to", "ops@example.org").Expect(3)
 
-	u.Run(0, "prune", "--older-than", "1ms")
+	u.Run(0, "prune", u.id)
 	e2e.Equal(t, "results left", u.Value("select count(*) from results where navigation = '"+u.id+"'"), "0")
 	attempts := u.Run(0, "actions", u.id, "--attempts", "--format", "jsonl")
 	e2e.Equal(t, "attempts kept", strings.Count(attempts.Stdout, "SMTP 535 wrong password ***"), people)
