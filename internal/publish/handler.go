@@ -11,41 +11,44 @@ import (
 	"time"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/jsonld"
 	"github.com/nautilod/swget/internal/rdf/turtle"
 )
 
-// Handler serves the documents as Turtle or N-Triples, and 404 for any other URL.
+// Handler serves the documents as Turtle, N-Triples or JSON-LD, and 404 for any other URL.
 //
 // It takes the scheme from an absolute request URI, so that it works as a plain HTTP proxy, else from
 // X-Forwarded-Proto, else from the connection.
 func (w *Web) Handler() http.Handler { return http.HandlerFunc(w.serve) }
 
-func (w *Web) serve(out http.ResponseWriter, r *http.Request) {
+func (w *Web) serve(out http.ResponseWriter, r *http.Request) { respond(out, r, w.find(requestURL(r))) }
+
+// respond answers a request with a document, or with 404 if that is nil.
+func respond(out http.ResponseWriter, r *http.Request, d *document) {
 	if r.Method != http.MethodGet && r.Method != http.MethodHead {
 		out.Header().Set("Allow", "GET, HEAD")
 		http.Error(out, "only GET and HEAD are served", http.StatusMethodNotAllowed)
 		return
 	}
-	description, ok := w.Description(requestURL(r))
 	// A client would read a graph saved under that name as rules.
-	if !ok || r.URL.Path == "/robots.txt" {
+	if d == nil || r.URL.Path == "/robots.txt" {
 		http.Error(out, "no document has this URL", http.StatusNotFound)
 		return
 	}
 	out.Header().Set("Vary", "Accept")
 	chosen, ok := negotiate(strings.Join(r.Header.Values("Accept"), ","))
 	if !ok {
-		http.Error(out, "this document comes as text/turtle or application/n-triples", http.StatusNotAcceptable)
+		http.Error(out, "this document comes as text/turtle, application/n-triples or application/ld+json", http.StatusNotAcceptable)
 		return
 	}
-	body, err := serialize(description, chosen.syntax)
+	body, err := serialize(d.description(), chosen)
 	if err != nil {
 		http.Error(out, err.Error(), http.StatusInternalServerError)
 		return
 	}
 	sum := sha256.Sum256(body)
-	out.Header().Set("ETag", fmt.Sprintf(`"%x-%d"`, sum[:12], chosen.syntax))
-	out.Header().Set("Content-Type", chosen.mediaType+"; charset=utf-8")
+	out.Header().Set("ETag", fmt.Sprintf(`"%x-%s"`, sum[:12], chosen[strings.IndexByte(chosen, '/')+1:]))
+	out.Header().Set("Content-Type", chosen+"; charset=utf-8")
 	// The files may be edited between two runs, so a stored copy is good only once its ETag is checked.
 	out.Header().Set("Cache-Control", "no-cache")
 	http.ServeContent(out, r, "", time.Time{}, bytes.NewReader(body))
@@ -71,9 +74,26 @@ func requestURL(r *http.Request) string {
 	return scheme + "://" + r.Host + target
 }
 
-func serialize(g *rdf.Graph, syntax turtle.Syntax) ([]byte, error) {
+const (
+	typeTurtle   = "text/turtle"
+	typeNTriples = "application/n-triples"
+	typeJSONLD   = "application/ld+json"
+)
+
+func serialize(g *rdf.Graph, mediaType string) ([]byte, error) {
 	var body bytes.Buffer
-	w := turtle.NewWriter(&body, syntax, nil)
+	var w interface {
+		Write(rdf.Quad) error
+		Close() error
+	}
+	switch mediaType {
+	case typeJSONLD:
+		w = jsonld.NewWriter(&body)
+	case typeNTriples:
+		w = turtle.NewWriter(&body, turtle.NTriples, nil)
+	default:
+		w = turtle.NewWriter(&body, turtle.Turtle, nil)
+	}
 	for triple := range g.Triples() {
 		if err := w.Write(rdf.Quad{Triple: triple}); err != nil {
 			return nil, err
@@ -83,19 +103,14 @@ func serialize(g *rdf.Graph, syntax turtle.Syntax) ([]byte, error) {
 	return body.Bytes(), err
 }
 
-type representation struct {
-	mediaType string
-	syntax    turtle.Syntax
-}
-
-// negotiate picks the representation that an Accept header rates highest, Turtle on a tie.
-func negotiate(accept string) (best representation, ok bool) {
+// negotiate picks the media type that an Accept header rates highest, Turtle on a tie.
+func negotiate(accept string) (best string, ok bool) {
 	if strings.TrimSpace(accept) == "" {
 		accept = "*/*"
 	}
 	highest := 0.0
-	for _, offer := range []representation{{"text/turtle", turtle.Turtle}, {"application/n-triples", turtle.NTriples}} {
-		if q := quality(accept, offer.mediaType); q > highest {
+	for _, offer := range []string{typeTurtle, typeNTriples, typeJSONLD} {
+		if q := quality(accept, offer); q > highest {
 			best, highest = offer, q
 		}
 	}

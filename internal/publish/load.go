@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -17,18 +18,22 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/nautilod/swget/internal/deref/decode"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/turtle"
 )
 
 const sniffLength = 64 << 10
 
-// Load reads N-Quads or TriG files, gzipped or not. Graphs whose names lead to one URL become one document.
-// A syntax error is returned with its file and line.
-func Load(paths ...string) (*Web, error) {
+// Load reads RDF files, gzipped or not, each with its own file URL as base. Graphs whose names lead to one
+// URL become one document. A syntax error is returned with its file and line.
+func Load(paths ...string) (*Web, error) { return LoadWithBase("", paths...) }
+
+// LoadWithBase is Load with a base for relative IRIs.
+func LoadWithBase(base string, paths ...string) (*Web, error) {
 	web := &Web{documents: map[string]*document{}, respelled: map[string]*document{}, hosts: map[string]bool{}}
 	for i, path := range paths {
-		if err := web.readFile(path, fmt.Sprintf("f%d_", i)); err != nil {
+		if err := web.readFile(path, base, fmt.Sprintf("f%d_", i)); err != nil {
 			if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 				err = pathErr.Err
 			}
@@ -39,47 +44,85 @@ func Load(paths ...string) (*Web, error) {
 }
 
 // readFile puts scope before each blank node's label, which means one node only within its file.
-func (w *Web) readFile(path, scope string) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }()
-	text, err := decode(file)
-	if err != nil {
-		return err
-	}
-	base, err := filepath.Abs(path)
-	if err != nil {
-		return err
-	}
-	base = (&url.URL{Scheme: "file", Path: filepath.ToSlash(base)}).String()
-
+func (w *Web) readFile(path, base, scope string) error {
 	var (
 		graph    rdf.Term
 		current  *document
+		plain    []rdf.Triple
+		named    bool
 		unplaced int
 	)
-	err = parse(text, syntaxOf(path, text), base, func(q rdf.Quad) error {
+	err := readQuads(path, base, func(q rdf.Quad) error {
 		if q.Graph != graph {
-			graph, current = q.Graph, w.document(q.Graph)
-		}
-		if current == nil {
-			unplaced++
-			return nil
+			graph, current, named = q.Graph, w.document(q.Graph), true
 		}
 		q.Subject, q.Object = scoped(q.Subject, scope), scoped(q.Object, scope)
-		current.triples = append(current.triples, q.Triple)
+		switch {
+		case current != nil:
+			current.triples, w.hasGraphs = append(current.triples, q.Triple), true
+			w.triples++
+		case named:
+			unplaced++
+		default:
+			plain = append(plain, q.Triple)
+		}
 		return nil
 	})
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return fmt.Errorf("the file is cut short: %w", err)
 	}
+	why := "no http(s) URL names their graph"
+	if named {
+		unplaced += len(plain)
+	} else {
+		why, unplaced = "they are about no http(s) IRI", w.distribute(plain)
+	}
 	if unplaced > 0 {
-		w.warnings = append(w.warnings,
-			fmt.Sprintf("%s: statements left out because no http(s) URL names their graph: %d", path, unplaced))
+		w.warnings = append(w.warnings, fmt.Sprintf("%s: statements left out because %s: %d", path, why, unplaced))
 	}
 	return err
+}
+
+func readQuads(path, base string, emit func(rdf.Quad) error) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	if base == "" {
+		if base, err = filepath.Abs(path); err != nil {
+			return err
+		}
+		base = (&url.URL{Scheme: "file", Path: filepath.ToSlash(base)}).String()
+	}
+	switch extension(path) {
+	case ".rdf", ".rdfs", ".owl", ".xml", ".jsonld", ".json", ".html", ".htm", ".xhtml":
+		return readDocument(file, base, emit)
+	}
+	text, err := unpack(file)
+	if err != nil {
+		return err
+	}
+	return parse(text, syntaxOf(path, text), base, emit)
+}
+
+// readDocument reads the syntaxes outside Turtle's family, as plain triples. It loads no remote context.
+func readDocument(file *os.File, base string, emit func(rdf.Quad) error) error {
+	source := decode.Source{Name: file.Name(), Local: true, MaxSize: 1 << 40}
+	content, err := decode.Read(context.Background(), file, source, decode.Options{Base: base, Strict: true})
+	if err != nil {
+		return err
+	}
+	for triple := range content.Graph.Triples() {
+		if err := emit(rdf.Quad{Triple: triple}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func extension(path string) string {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
 }
 
 // parse stops at the first fault, other than an odd term.
@@ -113,8 +156,8 @@ func scoped(t rdf.Term, scope string) rdf.Term {
 	return t
 }
 
-// decode undoes gzip and UTF-16. It goes by the first bytes, since downloads and editors keep a file's name.
-func decode(file io.Reader) (*bufio.Reader, error) {
+// unpack undoes gzip and UTF-16. It goes by the first bytes, since downloads and editors keep a file's name.
+func unpack(file io.Reader) (*bufio.Reader, error) {
 	r := bufio.NewReaderSize(file, sniffLength)
 	if startsWith(r, "\x1f\x8b") {
 		unzipped, err := gzip.NewReader(r)
@@ -138,7 +181,7 @@ func startsWith(r *bufio.Reader, prefix string) bool {
 // syntaxOf goes by the file's name, else by its first statement. TriG also reads Turtle, and N-Quads
 // N-Triples.
 func syntaxOf(path string, text *bufio.Reader) turtle.Syntax {
-	switch filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) {
+	switch extension(path) {
 	case ".nq", ".nquads", ".nt":
 		return turtle.NQuads
 	case ".trig", ".ttl":

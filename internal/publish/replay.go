@@ -27,7 +27,7 @@ func Replay(path string) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(web.documents) == 0 {
+	if !web.hasGraphs {
 		return nil, fmt.Errorf("%s has no named graph with an http(s) URL, so there is nothing to replay: "+
 			"give N-Quads or TriG in which each graph's name is its document's URL, as --save-graph writes", path)
 	}

@@ -1,5 +1,5 @@
-// Package publish serves RDF files as Linked Data: each named graph is the document at the URL that
-// names it.
+// Package publish serves RDF files as Linked Data. A named graph is the document at the URL that names
+// it; plain triples are cut into a document for each IRI that they mention.
 package publish
 
 import (
@@ -18,6 +18,9 @@ type Web struct {
 	respelled map[string]*document
 	hosts     map[string]bool
 	warnings  []string
+	// hasGraphs is set if a named graph gave a document, and triples counts the statements served.
+	hasGraphs bool
+	triples   int
 }
 
 // document becomes a graph on first use. That is half the cost of loading, and most replays ask for few.
@@ -26,6 +29,9 @@ type document struct {
 	triples []rdf.Triple
 	build   sync.Once
 	graph   *rdf.Graph
+
+	measure sync.Once
+	served  Served
 }
 
 func (d *document) description() *rdf.Graph {
@@ -41,20 +47,24 @@ func (d *document) description() *rdf.Graph {
 
 // Description returns the document that iri dereferences to, and false if the Web has none.
 func (w *Web) Description(iri string) (*rdf.Graph, bool) {
-	at, ok := parseAddress(iri)
-	if !ok {
-		return nil, false
+	if d := w.find(iri); d != nil {
+		return d.description(), true
 	}
-	d, ok := w.documents[at.exact()]
-	if !ok {
-		if d, ok = w.respelled[at.loose()]; !ok {
-			return nil, false
-		}
-	}
-	return d.description(), true
+	return nil, false
 }
 
-// document returns the one that a graph's name leads to, new if need be, or nil if it leads to none.
+func (w *Web) find(iri string) *document {
+	at, ok := parseAddress(iri)
+	if !ok {
+		return nil
+	}
+	if d, ok := w.documents[at.exact()]; ok {
+		return d
+	}
+	return w.respelled[at.loose()]
+}
+
+// document returns the one that an IRI leads to, new if need be, or nil if it leads to none.
 func (w *Web) document(name rdf.Term) *document {
 	at, ok := parseAddress(name.Value)
 	if !ok || name.Kind != rdf.KindIRI {
@@ -75,6 +85,9 @@ func (w *Web) document(name rdf.Term) *document {
 // Hosts returns the sorted hosts that have a document: in lower case and ASCII, with a port unless it
 // is the scheme's default.
 func (w *Web) Hosts() []string { return slices.Sorted(maps.Keys(w.hosts)) }
+
+// Documents returns how many documents the Web has.
+func (w *Web) Documents() int { return len(w.documents) }
 
 // Warnings tells, in one line for each file, of statements that belong to no document and are not served.
 func (w *Web) Warnings() []string { return slices.Clone(w.warnings) }
