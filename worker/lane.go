@@ -17,7 +17,7 @@ func (s *session) lane(ctx context.Context, b *batch) error {
 		if next >= len(b.tasks) {
 			break
 		}
-		done, err := s.handle(ctx, &b.tasks[next], b.Stored)
+		done, err := s.handle(ctx, b, &b.tasks[next])
 		switch {
 		case errors.Is(err, walk.ErrTrafficSpent):
 			return s.spend(b)
@@ -31,11 +31,17 @@ func (s *session) lane(ctx context.Context, b *batch) error {
 	return nil
 }
 
-// handle gets a task's description, from the Web or the store, and steps its pairs while it is in hand.
-func (s *session) handle(ctx context.Context, task *store.Task, stored bool) (*store.Done, error) {
+// handle gets a task's description, from the Web or the store, and steps its pairs while it is in hand,
+// unless a peer does that.
+func (s *session) handle(ctx context.Context, b *batch, task *store.Task) (*store.Done, error) {
 	done, document := &store.Done{Task: task}, task.Known
 	var err error
-	if !stored {
+	if s.peers != nil && !b.Stored {
+		if answered, err := s.delegate(ctx, b, done); answered || err != nil {
+			return done, err
+		}
+	}
+	if !b.Stored {
 		began := time.Now()
 		if document, err = s.plan.Fetch(ctx, s.web, task.URL, task.Known); err != nil {
 			return nil, err

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/peer"
 	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/internal/walk"
 )
@@ -21,8 +22,10 @@ type session struct {
 	err     error
 	plan    *walk.Plan
 	web     *deref.Client
-	meter   *walk.Meter
-	graphs  *graphs
+	// peers is nil unless the navigation delegates.
+	peers  *peer.Client
+	meter  *walk.Meter
+	graphs *graphs
 	// running ends with the navigation.
 	running context.Context
 	end     context.CancelFunc
@@ -90,6 +93,11 @@ func (s *session) open(ctx context.Context) (err error) {
 	s.web, s.graphs, s.done = web, newGraphs(w.cluster.Store), make(chan handled, commitQueue)
 	s.closers = append(s.closers, closeWeb, func() { close(s.done) })
 	go s.commitAll()
+	if s.plan.Route.Delegate {
+		if err := s.joinPeers(); err != nil {
+			return err
+		}
+	}
 
 	stop, err := w.cluster.Bus.Watch(n.Number, func(progress store.Progress) {
 		// Other workers' traffic counts against the same budget.

@@ -44,6 +44,8 @@ type Report struct {
 	FinishedAt     *time.Time `json:"finished_at"`
 	// Problems groups what failed or was skipped, largest group first.
 	Problems []Problem `json:"problems,omitempty"`
+	// Engines are the Dswget peers that took part, by host.
+	Engines []Engine `json:"engines,omitempty"`
 	// Hints give the likely cause of an empty result.
 	Hints []string `json:"hints,omitempty"`
 }

@@ -16,6 +16,8 @@ type Done struct {
 	// Document is set if the task fetched it, and Packed if that gave a new description.
 	Document *walk.Document
 	Packed   *Packed
+	// Delegation is set in a navigation that delegates.
+	Delegation *walk.Delegation
 }
 
 // Progress is what a commit changed, for those who wait on the navigation.
@@ -115,6 +117,9 @@ func (r *recording) commit(ctx context.Context, conn *pgx.Conn, done []*Done) (P
 	n := r.navigation
 	n.commits++
 	batch := &pgx.Batch{}
+	if r.plan.Route.Delegate {
+		done = r.queueDelegations(batch, done)
+	}
 	r.queueDocuments(batch, done)
 	pairs := r.queuePairs(batch, done)
 	r.queueResults(batch, done)

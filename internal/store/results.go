@@ -39,8 +39,11 @@ func (s *Store) Summary(ctx context.Context, n Navigation) (navigation.Report, e
 		}
 	}
 	var err error
-	if n.Results == 0 && n.Status == navigation.Complete {
-		report.Hints, err = s.hints(ctx, n.Number)
+	if report.Engines, err = s.engines(ctx, n); err != nil || n.Results > 0 || n.Status != navigation.Complete {
+		return report, err
+	}
+	if report.Hints, err = s.hints(ctx, n.Number); len(report.Hints) == 0 && len(report.Engines) > 0 {
+		report.Hints = []string{"the descriptions stayed with the peers: run without --delegate to learn why nothing matched"}
 	}
 	return report, err
 }

@@ -52,7 +52,7 @@ func (p *Plan) diagnose(visit Visit, find func(url string) (*Document, error)) (
 		default:
 			return nautilod.Diagnose(p.Automaton,
 				nautilod.Description{URL: document.URL, Graph: document.Graph},
-				[]nautilod.Visit{{Pair: visit.Pair(), Aliases: visit.aliases()}}), nil
+				[]nautilod.Visit{{Pair: visit.Pair(), Aliases: visit.Aliases()}}), nil
 		}
 	}
 	return nil, nil

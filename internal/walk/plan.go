@@ -84,9 +84,9 @@ func (v Visit) Pair() nautilod.Pair {
 	return nautilod.Pair{Node: rdf.IRI(v.Node), State: v.State}
 }
 
-// aliases returns the new names that redirects gave the node. A 303 leads to a document about the
+// Aliases returns the new names that redirects gave the node. A 303 leads to a document about the
 // node, so nothing from there on names the node itself.
-func (v Visit) aliases() []string {
+func (v Visit) Aliases() []string {
 	var names []string
 	name := v.Node
 	for _, hop := range v.Hops {

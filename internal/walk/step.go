@@ -72,7 +72,7 @@ func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Fi
 				finding.SeedFailure = visit.Node + ": " + failure
 			}
 		}
-		arrived = append(arrived, nautilod.Visit{Pair: visit.Pair(), Aliases: visit.aliases()})
+		arrived = append(arrived, nautilod.Visit{Pair: visit.Pair(), Aliases: visit.Aliases()})
 	}
 	if len(arrived) == 0 {
 		return finding, nil

@@ -19,6 +19,9 @@ func (f *Flags) checkConflicts(d *draft) error {
 			d.Ephemeral = false
 		}
 	}
+	if d.Ephemeral && d.Route.Delegate {
+		return errors.New("--delegate reaches peers through NATS, and --ephemeral uses no services: choose one")
+	}
 	if d.Detach && f.has("emit") {
 		return errors.New("--detach ends before anything is written to the file of --emit: " +
 			"leave it out, and read the firings later with swget actions ID")

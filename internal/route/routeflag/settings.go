@@ -69,6 +69,7 @@ func settings(d *draft) []setting {
 		{"id", forRun, single, into(&d.ID, parseID), "call the navigation `NAME`; the same name and route continue it"},
 		{"ephemeral", forRun, toggle, into(&d.Ephemeral, parseBool), "run in this process, with no services and no history"},
 		{"detach", forNavigation, toggle, into(&d.Detach, parseBool), "print the ID and leave the work to a running swget serve"},
+		{"delegate", forNavigation, toggle, into(&r.Delegate, parseBool), "let a host's Dswget peer, if it has one, evaluate the expression where the data is"},
 		{"replay", forRun | forFetch, path, into(&r.Replay, parseReplay), "fetch from a Web saved in `FILE` (N-Quads or TriG, perhaps gzipped)"},
 
 		{"format", forNavigation, single, into(&d.Format, parseFormat), "print results in this `FORMAT`: text, jsonl or csv"},

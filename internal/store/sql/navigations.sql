@@ -79,5 +79,7 @@ WITH pairs AS (DELETE FROM swget_data.pairs WHERE navigation = $1),
      documents AS (DELETE FROM swget_data.documents WHERE navigation = $1),
      edges AS (DELETE FROM swget_data.edges WHERE navigation = $1),
      frontier AS (DELETE FROM swget_data.frontier WHERE navigation = $1),
+     engines AS (DELETE FROM swget_data.engines WHERE navigation = $1),
+     delegated AS (DELETE FROM swget_data.delegated WHERE navigation = $1),
      leases AS (DELETE FROM swget_data.leases WHERE navigation = $1)
 DELETE FROM swget_data.notes WHERE navigation = $1

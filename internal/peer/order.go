@@ -1,0 +1,96 @@
+package peer
+
+import (
+	"math"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/nautilod"
+	"github.com/nautilod/swget/internal/rdf"
+)
+
+// order hands pairs to a peer: it is the body of the client's ask and of a peer's forward. An ask with no
+// pairs only finds out whether the peer is there.
+type order struct {
+	question question
+	items    []item
+	// seeds are those in the items' documents, if a rule exempts them.
+	seeds []string
+}
+
+// item is a pair, and the document that it waits for.
+type item struct {
+	nautilod.Visit
+	url string
+}
+
+func (o order) encode() []byte {
+	var e encoder
+	e.number(int64(len(o.question)))
+	e.bytes = append(e.bytes, o.question...)
+	e.texts(o.seeds)
+	e.count(len(o.items))
+	for _, one := range o.items {
+		e.pair(one.Pair)
+		redirected := one.url != rdf.DocumentURL(one.Node.Value)
+		if e.flag(redirected); redirected {
+			e.text(one.url)
+			e.texts(one.Aliases)
+		}
+	}
+	return frame(e.bytes)
+}
+
+func decodeOrder(message []byte) (o order, err error) {
+	d, err := unframe(message)
+	if err != nil {
+		return o, err
+	}
+	length := d.number()
+	if !d.require(length <= int64(len(d.bytes))) {
+		return o, d.err
+	}
+	o.question, d.bytes = question(d.bytes[:length]), d.bytes[length:]
+	o.seeds = d.texts()
+	o.items = list(d, func() (one item) {
+		one.Pair = d.pair(math.MaxInt32)
+		d.require(one.Node.Kind == rdf.KindIRI)
+		if one.url = rdf.DocumentURL(one.Node.Value); d.flag() {
+			one.url, one.Aliases = d.text(), d.texts()
+		}
+		return one
+	})
+	return o, d.err
+}
+
+// send publishes an order in as few messages as fit, and returns their traffic. Each stands by itself.
+// The error is for a pair that did not fit alone, or could not be sent; the others are sent all the same.
+func (o order) send(conn *nats.Conn, subject, reply string) (int64, error) {
+	m := &nats.Msg{Subject: subject, Reply: reply, Data: o.encode()}
+	if half := len(o.items) / 2; int64(len(m.Data)) > conn.MaxPayload() && half > 0 {
+		first, firstErr := order{o.question, o.items[:half], o.seeds}.send(conn, subject, reply)
+		second, err := order{o.question, o.items[half:], o.seeds}.send(conn, subject, reply)
+		if firstErr != nil {
+			err = firstErr
+		}
+		return first + second, err
+	}
+	if err := conn.PublishMsg(m); err != nil {
+		return 0, err
+	}
+	return traffic(m), nil
+}
+
+// hostOf returns the host whose peer may answer for a URL, or "" if none may: credentials never travel.
+func hostOf(url string) string {
+	_, authority, _ := strings.Cut(url, "://")
+	if end := strings.IndexAny(authority, "/?#"); end >= 0 {
+		authority = authority[:end]
+	}
+	if host := deref.HostOf(url); len(host) <= maxHost && !strings.Contains(authority, "@") {
+		return host
+	}
+	return ""
+}
