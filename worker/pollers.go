@@ -95,7 +95,8 @@ func (w *Worker) startPollers() error {
 type actFunc func(ctx context.Context, n workflows.Navigation, firing int64) error
 
 // oneAtATime refuses a firing that this process is still trying: a new workflow, or a Temporal that
-// missed some heartbeats, offers it again. Postgres does the same for attempts by other workers.
+// missed some heartbeats, offers it again. Postgres refuses it too, but cannot tell a live
+// attempt from a lost one just after an outage of its own.
 func oneAtATime(act actFunc) actFunc {
 	var underWay sync.Map
 	return func(ctx context.Context, n workflows.Navigation, firing int64) error {

@@ -165,8 +165,9 @@ func TestFrozenWorkerWakesAfterItsLease(t *testing.T) {
 			return c.count("swget_data.leases WHERE worker LIKE $1", frozen.named()) == 0
 		})
 		frozen.Signal(syscall.SIGCONT)
-		c.await("it to drop its batches", func() bool {
-			return strings.Contains(frozen.get(t, "/metrics"), "swget_batches 0\n") || c.site.reached() == usual.urls()
+		woken := time.Now()
+		c.await("it to be back at work", func() bool {
+			return c.count("swget_data.workers WHERE name LIKE $1 AND seen_at > $2", frozen.named(), woken.Add(time.Second)) == 1
 		})
 		c.site.holdAfter(0)
 		c.strays = usual.hosts * 8
@@ -176,6 +177,7 @@ func TestFrozenWorkerWakesAfterItsLease(t *testing.T) {
 
 // A worker can freeze, or lose its network, halfway through sending a transaction's statements.
 func TestWorkerSilentWhileItHoldsALock(t *testing.T) {
+	onlyInFull(t)
 	t.Parallel()
 	c := newScene(t, usual)
 	command := c.startCrawl()

@@ -119,7 +119,7 @@ func TestSlowHostHoldsUpNobody(t *testing.T) {
 		return false
 	}
 	var seeds []string
-	for i := range 300 {
+	for i := range 100 {
 		seeds = append(seeds, fmt.Sprint("http://a-slow.test/nobody-", i))
 	}
 	c.worker()

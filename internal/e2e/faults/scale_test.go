@@ -11,13 +11,10 @@ import (
 )
 
 func TestTwentyNavigationsAtOnce(t *testing.T) {
+	onlyInFull(t)
 	t.Parallel()
 	const navigations = 20
-	size := small
-	if full() {
-		size = usual
-	}
-	c := newScene(t, size)
+	c := newScene(t, usual)
 	c.worker()
 	c.worker()
 	c.site.holdAfter(10)
@@ -50,7 +47,7 @@ func TestContinuesAsNew(t *testing.T) {
 	}
 	temporal := c.temporal()
 	command := c.startCrawl("--action-attempts", "100")
-	c.await("a second run", func() bool { return len(c.histories(temporal, "crawl")) >= 2 })
+	c.await("a fourth run", func() bool { return len(c.histories(temporal, "crawl")) >= 4 })
 	c.site.holdAfter(0)
 	c.await("the other firings", func() bool {
 		return c.count("swget.actions WHERE status = 'succeeded'") == usual.people/usual.firingEvery-1
@@ -89,8 +86,9 @@ func TestTenThousandFirings(t *testing.T) {
 }
 
 func TestHundredsOfHosts(t *testing.T) {
+	onlyInFull(t)
 	t.Parallel()
-	size := shape{people: 300, hosts: 300, firingEvery: 100}
+	size := shape{people: 800, hosts: 400, firingEvery: 100}
 	c := newScene(t, size)
 	// A seed on every host crowds the frontier from the start. The first seed alone reaches them all.
 	var seeds []string

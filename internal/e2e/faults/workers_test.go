@@ -18,10 +18,11 @@ func TestWorkersJoinAndDrain(t *testing.T) {
 		c.worker()
 		first.Signal(syscall.SIGTERM)
 		c.await("/readyz to tell of the drain", func() bool { return first.get(t, "/readyz") == "503 draining" })
+		// The site answers what the first has in flight, but the crawl cannot end before a third has joined.
 		c.site.holdAfter(usual.urls() - 1)
+		first.Expect(0)
 		c.worker()
 		c.site.holdAfter(0)
-		first.Expect(0)
 		c.verify(command)
 		c.verifyOneAttemptEach()
 	})
