@@ -108,7 +108,7 @@ func (a *attendant) queue(ctx context.Context) (string, error) {
 		if err != nil || len(standing) > 0 {
 			return a.cluster.SharedQueue(), err
 		}
-		a.own, err = worker.Start(ctx, a.cluster, worker.Config{Only: a.number, NoEffects: !action.HasEffects(a.plan)})
+		a.own, err = startWorker(ctx, a.cluster, worker.Config{Only: a.number, NoEffects: !action.HasEffects(a.plan)})
 		if err != nil {
 			return "", err
 		}

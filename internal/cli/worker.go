@@ -11,9 +11,11 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	temporal "go.temporal.io/sdk/worker"
 
 	"github.com/nautilod/swget/internal/cluster"
 	"github.com/nautilod/swget/internal/stack"
+	"github.com/nautilod/swget/internal/version"
 	"github.com/nautilod/swget/worker"
 )
 
@@ -62,7 +64,7 @@ func (d *daemon) run(ctx context.Context) error {
 	}
 	logger := d.logger()
 	return withCluster(ctx, logger, func(c *cluster.Cluster) error {
-		w, err := worker.Start(ctx, c, worker.Config{Concurrency: d.concurrency})
+		w, err := startWorker(ctx, c, worker.Config{Concurrency: d.concurrency})
 		if err != nil {
 			return err
 		}
@@ -92,6 +94,13 @@ func (d *daemon) run(ctx context.Context) error {
 		logger.Info("stopped", "worker", w.Name())
 		return err
 	})
+}
+
+// startWorker names the binary for Temporal's client, which would otherwise spend 0.3 s on hashing it.
+// The name is process-wide, so it is set here and not for programs that use swget as a library.
+func startWorker(ctx context.Context, c *cluster.Cluster, config worker.Config) (*worker.Worker, error) {
+	temporal.SetBinaryChecksum("swget-" + version.String())
+	return worker.Start(ctx, c, config)
 }
 
 func workerCommand() *cobra.Command {
