@@ -79,8 +79,9 @@ func (d Door) guard(mux *http.ServeMux) http.Handler {
 	session := rand.Text()
 	origins := http.NewCrossOriginProtection()
 	mux.HandleFunc("POST /api/session", func(w http.ResponseWriter, r *http.Request) {
+		// With no Path it goes to the API alone, under whatever prefix a proxy gives that.
 		http.SetCookie(w, &http.Cookie{
-			Name: sessionCookie, Value: session, Path: "/api/", HttpOnly: true, SameSite: http.SameSiteStrictMode,
+			Name: sessionCookie, Value: session, HttpOnly: true, SameSite: http.SameSiteStrictMode,
 			Secure: r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https",
 		})
 		reply(w, http.StatusOK, struct{}{})

@@ -55,12 +55,50 @@ func (s *server) fragment(r *http.Request) (fragment.Page, error) {
 	return o.Page(r.Context(), fragment.View{Part: part, Around: o.node, Offset: offset, Limit: limit})
 }
 
-func (s *server) why(r *http.Request) (fragment.Explanation, error) {
+// explanation adds the nodes along the path, so that it can be drawn like a page of the fragment.
+type explanation struct {
+	fragment.Explanation
+	Nodes []fragment.Node `json:"nodes"`
+}
+
+func (s *server) why(r *http.Request) (why explanation, err error) {
 	o, err := s.open(r, true)
 	if err != nil {
-		return fragment.Explanation{}, err
+		return why, err
 	}
-	return o.Why(r.Context(), o.node)
+	if why.Explanation, err = o.Why(r.Context(), o.node); err != nil {
+		return why, err
+	}
+	terms := []rdf.Term{o.node}
+	for i, edge := range why.Path {
+		why.Path[i].Label = masked(edge.Label)
+		if edge.From != edge.To {
+			terms = append(terms, edge.From)
+		}
+	}
+	for i, reason := range why.Reasons {
+		why.Reasons[i].Message = masked(reason.Message)
+	}
+	why.Nodes, err = s.nodes(r.Context(), o, terms)
+	return why, err
+}
+
+func (s *server) nodes(ctx context.Context, o opened, terms []rdf.Term) (nodes []fragment.Node, err error) {
+	plan, err := s.cluster.Store.Plan(ctx, o.navigation.Number)
+	if err != nil {
+		return nil, err
+	}
+	err = s.cluster.Store.Snapshot(ctx, o.navigation.Number, plan, func(now *store.Snapshot) error {
+		positions, err := now.Positions(ctx, terms)
+		nodes = convert(terms, func(term rdf.Term) fragment.Node {
+			return fragment.Node{
+				Term: term, Label: o.Label(term), Seed: term.Kind == rdf.KindIRI && plan.Rules.IsSeed(term.Value),
+				Result: positions[term] > 0 && positions[term] <= now.Shown(now.Budgets),
+			}
+		})
+		return err
+	})
+	return nodes, err
 }
 
 // description is a page of the triples in a node's document. Document is empty if none was asked for.

@@ -27,7 +27,8 @@ function askSchedule(route, name) {
     verb: 'Add schedule',
     body: [
       field('Name', h('input', { name: 'name', required: true, value: name })),
-      field('When', h('input', { name: 'cron', required: true, class: 'code', value: '0 6 * * *' }), 'Minute, hour, day, month, weekday; or @daily, or @every 2h.'),
+      field('When', h('input', { name: 'cron', required: true, class: 'code', value: '0 6 * * *' }),
+        'Minute, hour, day, month, weekday; or @daily, or @every 2h.'),
       field('Time zone', h('input', { name: 'timezone', value: Intl.DateTimeFormat().resolvedOptions().timeZone })),
     ],
     async confirm(fields) {
@@ -37,14 +38,14 @@ function askSchedule(route, name) {
   });
 }
 
-export async function composePage({ query }) {
+export async function composePage({ query, signal }) {
   const [route, examples] = await Promise.all([firstRoute(query), exampleCards()]);
   const drawing = h('div', { class: 'drawing' });
   const size = h('span', { class: 'note' });
   const name = h('input', { id: 'name', placeholder: 'Name (optional)', 'aria-label': 'Name of the navigation' });
   let timer;
   let edits = 0;
-  const form = routeForm(route, () => {
+  const form = routeForm(route, card('Automaton', size, drawing), () => {
     edits++;
     sessionStorage.draft = JSON.stringify(form.route());
     clearTimeout(timer);
@@ -60,7 +61,7 @@ export async function composePage({ query }) {
     drawing.classList.toggle('stale', Boolean(error));
     if (error && drawing.firstChild) return;
     put(size, automaton && `${plural(automaton.states, 'state')}, ${plural(automaton.transitions.length, 'transition')}`);
-    put(drawing, automaton ? automatonView(automaton) : empty('Nothing to draw yet', 'Type an expression, or edit one of the examples below.'));
+    put(drawing, automaton ? automatonView(automaton) : empty('Nothing to draw yet', 'Type an expression, or edit one of the examples.'));
   }
 
   const start = button(['Run', h('kbd', {}, 'Ctrl ↵')], () => {
@@ -68,15 +69,18 @@ export async function composePage({ query }) {
     return run(form.route(), name.value.trim()).catch(form.show);
   }, 'primary');
   start.id = 'run';
-  const onkeydown = (event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && start.click();
+  addEventListener('keydown', (event) => {
+    if (event.key === 'Enter' && (event.ctrlKey || event.metaKey) && !document.querySelector('dialog[open]')) start.click();
+  }, { signal });
   await check();
 
-  return h('div', { class: 'stack', onkeydown },
+  return h('div', { class: 'stack' },
     heading('Compose a navigation'),
     h('div', { class: 'compose' },
       h('section', { class: 'card padded stack' }, form.element,
         h('div', { class: 'controls' }, name, button('Schedule…', () => askSchedule(form.route(), name.value.trim())), start)),
-      card('Syntax', null, h('dl', { class: 'facts padded' }, syntax.map(([shape, meaning]) => [h('dt', {}, h('code', {}, coloured(shape))), h('dd', {}, meaning)])))),
-    card('Automaton', size, drawing),
-    h('h2', {}, 'The paper’s examples'), examples);
+      h('div', { class: 'stack' },
+        card('Syntax', null, h('dl', { class: 'facts padded' }, syntax.map(([shape, meaning]) =>
+          [h('dt', {}, h('code', {}, coloured(shape))), h('dd', {}, meaning)]))),
+        card('The paper’s examples', null, examples))));
 }

@@ -97,7 +97,7 @@ export function fragmentTab(watched) {
     const why = await get(navigationPath(id, 'why'), { node }).catch((fault) => ({ fault }));
     if (mine !== selection) return;
     if (why.fault) return put(side, faultView(why.fault));
-    if (why.reached) graph.add([why.node], why.path);
+    if (why.reached) graph.add(why.nodes, why.path);
     graph.mark(why.node.term, why.path);
     put(side, inspector({ id, why, select, expand }));
     if (hadFocus) side.querySelector('button').focus();

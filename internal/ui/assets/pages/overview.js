@@ -58,7 +58,7 @@ export function overviewTab(watched) {
   const states = panel('drawing', (pairs) => automatonView(automaton, pairs));
   const hosts = panel('tall', hostTable);
   const problems = panel('tall', problemTable);
-  const results = panel('', (terms) => (terms.length ? h('ul', { class: 'latest' }, terms.map((term) => h('li', {}, termView(term)))) : none('No results.')));
+  const results = panel('', (terms) => (terms.length ? h('ul', { class: 'latest' }, terms.map((term) => h('li', {}, termView(term)))) : none('None so far.')));
 
   let shown;
   async function refresh() {
@@ -66,7 +66,7 @@ export function overviewTab(watched) {
     if (report === shown) return;
     const [breakdown, page] = await Promise.all([
       get(navigationPath(id, 'breakdown')),
-      get(navigationPath(id, 'results'), { cursor: Math.max(report.results - latest, 0), limit: latest }),
+      report.results !== shown?.results && get(navigationPath(id, 'results'), { cursor: Math.max(report.results - latest, 0), limit: latest }),
     ]);
     shown = report;
     const timedOut = report.tests_timed_out ? [`${plural(report.tests_timed_out, 'test')} ran out of time, so results may be missing.`] : [];
@@ -75,7 +75,7 @@ export function overviewTab(watched) {
     states.show(breakdown.pairs);
     hosts.show({ hosts: breakdown.hosts, host_count: breakdown.host_count });
     problems.show(breakdown.problems);
-    results.show(page.items.reverse());
+    if (page) results.show(page.items.reverse());
   }
   function update() {
     numbers.show(watched.report);

@@ -10,7 +10,7 @@ const kinds = { uri: 'IRI', bnode: 'blank node', literal: 'literal' };
 export function resultsTab(watched) {
   const { id } = watched;
   const list = paged({
-    load: (place) => get(navigationPath(id, 'results'), place),
+    load: async (place) => ({ running: watched.report.status === 'running', ...await get(navigationPath(id, 'results'), place) }),
     total: () => watched.report.results,
     draw: (terms, skipped) => h('div', { class: 'card' }, table([
       ['#', (_, index) => count(skipped + index + 1), 'number narrow faint'],
@@ -18,7 +18,7 @@ export function resultsTab(watched) {
       ['Kind', (term) => kinds[term.type], 'narrow faint'],
       ['', (term) => h('a', { href: link(['n', id, 'graph'], { node: JSON.stringify(term) }) }, 'Why?'), 'narrow'],
     ], terms)),
-    whenEmpty: () => (watched.report.status === 'running'
+    whenEmpty: ({ running }) => (running
       ? empty('No results yet', 'They appear here as they are found.')
       : empty('No results', 'The overview gives the likely cause, and the graph shows where each path ended.')),
   });

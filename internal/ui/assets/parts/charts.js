@@ -6,7 +6,9 @@ const percent = (part, whole) => `${whole ? (100 * part) / whole : 0}%`;
 export const meter = (part, whole) => h('span', { class: 'meter' }, h('span', { style: { width: percent(part, whole) } }));
 
 // throughputChart takes the requests made in each span of step seconds.
-export function throughputChart(requests, step) {
+export function throughputChart(measured, step) {
+  // A very short navigation would otherwise be one wide block.
+  const requests = Array.from({ length: Math.max(measured.length, 24) }, (_, index) => measured[index] ?? 0);
   const most = Math.max(...requests, 1);
   return h('div', { class: 'chart', role: 'img', 'aria-label': `At most ${rounded(most / step)} requests a second` },
     h('div', { class: 'axis' }, h('span', {}, `${rounded(most / step)} a second`)),

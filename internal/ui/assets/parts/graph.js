@@ -39,7 +39,7 @@ export class Graph {
         this.nodes.set(key, { term, name: shortName(term) });
         this.layout.place(this.nodes.get(key), parent);
       }
-      const { seed, result } = given.get(key) ?? this.nodes.get(key);
+      const { seed, result } = given.get(key);
       return Object.assign(this.nodes.get(key), { seed, result });
     };
     for (const edge of edges.filter((one) => one.triple && !this.edges.has(edgeKey(one)))) {

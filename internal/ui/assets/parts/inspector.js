@@ -8,16 +8,17 @@ import { paged } from './table.js';
 
 export const nodeButton = (node, select) => h('button', {
   type: 'button', class: 'node', title: clip(node.term.value, 300), onclick: () => select(node.term),
-}, h('i', { class: `dot ${node.result ? 'result' : node.seed ? 'seed' : ''}` }), h('bdi', {}, shortName(node.term, 42)));
+}, h('i', { class: `dot ${node.seed ? 'seed' : node.result ? 'result' : ''}` }), h('bdi', {}, shortName(node.term, 42)));
 
-function pathView({ node, path }, select) {
-  const steps = path.map((edge, index) => [
+function pathView({ nodes, path }, select) {
+  const stop = (term) => h('li', {}, nodeButton(nodes.find((node) => keyOf(node.term) === keyOf(term)), select));
+  const steps = path.map((edge) => [
     h('li', { class: edge.triple ? 'step' : 'step stay' },
       h('code', {}, clip(edge.label, 160)),
       edge.triple && h('small', {}, edge.inverse && 'backwards, ', 'in ', webLink(edge.triple.document, edge.triple.document.replace(/^https?:\/\//, '')))),
-    edge.triple && h('li', {}, nodeButton({ term: edge.to, result: node.result && !path.slice(index + 1).some((later) => later.triple) }, select)),
+    edge.triple && stop(edge.to),
   ]);
-  return h('ol', { class: 'path' }, h('li', {}, nodeButton({ term: path[0].from, seed: true }, select)), steps);
+  return h('ol', { class: 'path' }, stop(path[0].from), steps);
 }
 
 function descriptionView(id, term) {
@@ -46,9 +47,9 @@ export function inspector({ id, why, select, expand }) {
   return h('div', { class: 'inspector' },
     h('div', { class: 'controls' }, button('← Nodes', () => select(), 'quiet'), reached && button('Show neighbours', () => expand(node.term))),
     h('h2', {}, termView(node.term)),
-    h('div', { class: 'controls start' }, node.seed && badge('seed'), node.result ? badge('result') : badge(reached ? 'no result' : 'not reached', '')),
+    h('div', { class: 'controls start' }, node.seed && badge('seed'), node.result ? badge('result') : badge(reached ? 'not a result' : 'not reached', '')),
     h('h3', {}, reached ? 'Why it is here' : 'Why it is not here'),
     path?.length ? pathView(why, select) : node.seed && h('p', { class: 'note' }, 'Navigation starts here.'),
-    reasons?.map((reason) => h('p', { class: 'reason' }, clip(reason.message, 600))),
+    reasons?.map((reason) => h('p', { class: `reason ${reason.kind}` }, clip(reason.message, 600))),
     reached && [h('h3', {}, 'Description'), descriptionView(id, node.term)]);
 }

@@ -40,7 +40,7 @@ export class Layout {
     for (const { from, to } of this.edges) {
       const [dx, dy] = [to.x - from.x, to.y - from.y];
       const length = Math.hypot(dx, dy) || 1;
-      const rest = (small ? 130 : 36) + 5 * Math.sqrt(from.degree + to.degree);
+      const rest = (small ? 130 : 36) + 5 * Math.sqrt(from.degree + to.degree) + 34 * Math.sqrt(Math.min(from.degree, to.degree, 40) - 1) * !small;
       const pull = (this.heat * 0.6 * (length - rest)) / length / Math.min(from.degree, to.degree);
       const share = from.degree / (from.degree + to.degree);
       to.vx -= dx * pull * share;
@@ -50,8 +50,8 @@ export class Layout {
     }
     for (const node of this.nodes) {
       // The pull to the middle is stronger upright, since a screen is wider than high.
-      node.vx = (node.vx - node.x * 0.004 * this.heat) * 0.6;
-      node.vy = (node.vy - node.y * 0.014 * this.heat) * 0.6;
+      node.vx = (node.vx - node.x * 0.001 * this.heat) * 0.6;
+      node.vy = (node.vy - node.y * 0.022 * this.heat) * 0.6;
       if (node.pinned) continue;
       node.x += node.vx;
       node.y += node.vy;

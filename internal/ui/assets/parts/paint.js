@@ -1,6 +1,6 @@
 // Paints a laid-out graph. Labels are drawn in order of importance, and left out where they would overlap.
 
-export const radiusOf = (node, scale) => ((node.seed ? 8 : 5.5) + Math.min(Math.sqrt(node.degree), 5) * 0.6) * Math.min(Math.max(scale, 0.45), 1.2);
+const radiusOf = (node, scale) => ((node.seed ? 8 : 5.5) + Math.min(Math.sqrt(node.degree), 5) * 0.6) * Math.min(Math.max(scale * 1.3, 0.5), 1.2);
 
 // coloursOf resolves the theme's colours, which a canvas cannot take from CSS.
 export function coloursOf(element) {
@@ -27,7 +27,7 @@ export function paint(pen, { nodes, edges }, { width, height, scale, x, y }, { s
   for (const node of inSight) {
     pen.fillStyle = node.result ? colours.good : node.seed ? colours.warm : colours.node;
     pen.strokeStyle = node.seed && node.result ? colours.warm : colours.surface;
-    pen.lineWidth = node.seed ? 3 : 1.5;
+    pen.lineWidth = node.seed && node.result ? 3 : 1;
     outline(pen, node, node.radius);
     pen.fill();
     pen.stroke();
@@ -48,7 +48,7 @@ export function paint(pen, { nodes, edges }, { width, height, scale, x, y }, { s
   const rest = inSight.filter((node) => !first.has(node)).sort((a, b) => b.degree - a.degree);
   first.forEach(name);
   onPath.forEach(predicate(colours.accent));
-  rest.slice(0, inSight.length > 120 ? 24 : 120).forEach(name);
+  (inSight.length > 90 ? rest.filter((node) => node.degree > 3).slice(0, 16) : rest).forEach(name);
   const sight = new Set(inSight);
   (inSight.length <= 40 ? edges.filter((edge) => sight.has(edge.to)) : near.slice(0, 40)).forEach(predicate(colours.faint));
 }
@@ -86,14 +86,19 @@ function arrows(pen, edges, colour, thickness, scale) {
 // labeller returns a function that writes a label if its place is free, and says whether it did.
 function labeller(pen, colours) {
   const taken = [];
-  Object.assign(pen, { textAlign: 'center', textBaseline: 'middle', lineJoin: 'round', lineWidth: 4, strokeStyle: colours.surface });
+  Object.assign(pen, { textAlign: 'center', textBaseline: 'middle' });
   return (text, x, y, size, colour) => {
     pen.font = `${size > 11 ? 500 : 400} ${size}px ${colours.font}`;
     const half = pen.measureText(text).width / 2 + 3;
     if (taken.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 15)) return false;
     taken.push({ x, y, half });
+    pen.fillStyle = colours.surface;
+    pen.globalAlpha = 0.88;
+    pen.beginPath();
+    pen.roundRect(x - half, y - 7.5, 2 * half, 15, 4);
+    pen.fill();
+    pen.globalAlpha = 1;
     pen.fillStyle = colour;
-    pen.strokeText(text, x, y);
     pen.fillText(text, x, y);
     return true;
   };

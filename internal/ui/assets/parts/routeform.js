@@ -11,6 +11,11 @@ const texts = [
 ];
 const switches = [['both-ways', 'Follow predicates both ways'], ['dry-run', 'Record actions, perform none'], ['strict', 'Refuse bad syntax']];
 
+// The hints are written for the command line.
+const reworded = (text) => text
+  ?.replace('with --prefix NAME=IRI', 'as NAME=IRI, under “Budgets, limits and prefixes”')
+  .replace(/with --define \S+/, 'with “Name a test or action”');
+
 const lines = (text) => text.split('\n').map((line) => line.trim()).filter(Boolean);
 
 function definitionRow(name, text, remove) {
@@ -21,7 +26,8 @@ function definitionRow(name, text, remove) {
   return row;
 }
 
-export function routeForm(route, changed) {
+// routeForm shows the preview between the expression and the settings, where it is in sight while typing.
+export function routeForm(route, preview, changed) {
   const seeds = editor({ id: 'seeds', value: route.seeds.join('\n'), placeholder: 'dbr:Stanley_Kubrick', autofocus: !route.expression });
   const expression = editor({ id: 'expression', value: route.expression, placeholder: '(owl:sameAs)*/<_>', look: 'large' });
   const prefixes = editor({
@@ -29,9 +35,9 @@ export function routeForm(route, changed) {
     value: Object.entries(route.prefixes ?? {}).map((entry) => entry.join('=')).join('\n'),
   });
   const exampleWeb = h('input', { type: 'checkbox', id: 'example-web', checked: route.example_web });
-  const given = route.settings ?? {};
+  const chosen = route.settings ?? {};
   // A copied route may have settings that have no field of their own.
-  const others = Object.keys(given).filter((name) => ![...texts, ...switches].some(([known]) => known === name));
+  const others = Object.keys(chosen).filter((name) => ![...texts, ...switches].some(([known]) => known === name));
   const inputs = new Map();
   const input = (name, attributes) => inputs.set(name, h('input', { name, ...attributes })).get(name);
   const elsewhere = h('div', { role: 'alert' });
@@ -50,13 +56,13 @@ export function routeForm(route, changed) {
   }
   Object.entries(route.define ?? {}).forEach((entry) => define(...entry));
 
-  const more = h('details', { open: Object.keys(given).length > 0 || prefixes.value() !== '' },
+  const more = h('details', { open: Object.keys(chosen).length > 0 || prefixes.value() !== '' },
     h('summary', {}, 'Budgets, limits and prefixes'),
     h('div', { class: 'stack' },
       h('div', { class: 'fields' }, [...texts, ...others.map((name) => [name, name])].map(([name, label, placeholder]) =>
-        field(label, input(name, { value: given[name], placeholder })))),
+        field(label, input(name, { value: chosen[name], placeholder })))),
       h('div', { class: 'controls start' }, switches.map(([name, label]) =>
-        h('label', { class: 'check' }, input(name, { type: 'checkbox', checked: given[name] === 'true' }), label))),
+        h('label', { class: 'check' }, input(name, { type: 'checkbox', checked: chosen[name] === 'true' }), label))),
       field('Prefixes', prefixes.element, 'One a line. The usual ones, such as rdfs, owl, foaf, schema, dbo and wd, are built in.')));
 
   return {
@@ -67,7 +73,7 @@ export function routeForm(route, changed) {
       h('div', { class: 'controls apart' },
         h('label', { class: 'check' }, exampleWeb, 'Navigate the built-in example Web, offline'),
         button('+ Name a test or action', () => define('', '').element.firstChild.focus(), 'quiet')),
-      more, elsewhere),
+      preview, more, elsewhere),
 
     route: () => ({
       seeds: lines(seeds.value()),
@@ -80,7 +86,8 @@ export function routeForm(route, changed) {
     }),
 
     // show puts a fault beside its field, and clears the others.
-    show(fault) {
+    show(given) {
+      const fault = given && { ...given, message: reworded(given.message), hint: reworded(given.hint) };
       const editors = [['seeds', seeds], ['expression', expression], ['prefixes', prefixes],
         ...[...definitions].map((row) => [`definition ${row.name()}`, row.body])];
       editors.forEach(([name, one]) => one.show(fault?.field === name ? fault : undefined));

@@ -18,8 +18,8 @@ export function paged({ load, draw, whenEmpty, limit = 25, total }) {
   const previous = turn('previous', '← Previous', () => cursors.length > 1 && cursors.pop());
   const following = turn('next', 'Next →', () => next && next !== cursors.at(-1) && cursors.push(next));
   const pager = h('div', { class: 'pager', hidden: true }, place, previous, following);
-  const show = redrawn(body, ({ page, skipped, fault }) => {
-    if (fault) return faultView({ message: fault });
+  const show = redrawn(body, ({ page, skipped }) => {
+    if (page.fault) return faultView({ message: page.fault });
     return page.items.length ? draw(page.items, skipped) : whenEmpty(page);
   });
   let cursors = [''];
@@ -31,8 +31,7 @@ export function paged({ load, draw, whenEmpty, limit = 25, total }) {
     const skipped = (cursors.length - 1) * limit;
     const page = await load({ cursor: cursors.at(-1), limit }).catch((error) => ({ items: [], fault: error.message }));
     if (mine !== asked) return;
-    // An empty state may depend on more than the page, so it is always drawn again.
-    show({ page, skipped, fault: page.fault, fresh: page.items.length ? 0 : mine });
+    show({ page, skipped });
     next = page.next;
     previous.disabled = !skipped;
     following.disabled = !next;
