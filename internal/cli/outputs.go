@@ -12,10 +12,10 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/nautilod/swget/internal/fragment"
 	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/rdf/turtle"
 	"github.com/nautilod/swget/internal/route/routeflag"
 )
 
@@ -111,11 +111,8 @@ func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
 
 func (o *outputs) warn(message string) { o.progress.Suspend(func() { say("%s", message) }) }
 
-// descriptions visits every description of a navigation.
-type descriptions func(visit func(url string, g *rdf.Graph) error) error
-
 // finish writes the files and the summary of a navigation that has ended.
-func (o *outputs) finish(report navigation.Report, all descriptions) error {
+func (o *outputs) finish(report navigation.Report, all fragment.Descriptions) error {
 	o.progress.Close()
 	err := errors.Join(o.terms.Flush(), o.openEmit())
 	if o.Report != "" {
@@ -126,7 +123,7 @@ func (o *outputs) finish(report navigation.Report, all descriptions) error {
 	}
 	// Ctrl-C should not have to wait for a large graph: the resume writes it.
 	if o.SaveGraph != "" && report.Status != navigation.Paused {
-		failure := writeFile(o.SaveGraph, func(w io.Writer) error { return saveGraph(w, all) })
+		failure := writeFile(o.SaveGraph, func(w io.Writer) error { return fragment.SaveWeb(w, all) })
 		if err = errors.Join(err, failure); failure == nil && !o.Quiet {
 			say("the descriptions are in %s", o.SaveGraph)
 		}
@@ -139,19 +136,6 @@ func (o *outputs) close() {
 	if o.emit != nil && o.emit != os.Stdout {
 		_ = o.emit.Close() // Writes are unbuffered, and were checked.
 	}
-}
-
-func saveGraph(w io.Writer, all descriptions) error {
-	quads := turtle.NewWriter(w, turtle.NQuads, nil)
-	err := all(func(url string, g *rdf.Graph) error {
-		for triple := range g.Triples() {
-			if err := quads.Write(rdf.Quad{Triple: triple, Graph: rdf.IRI(url)}); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	return errors.Join(err, quads.Close())
 }
 
 func writeJSON[T any](w io.Writer, value T, indent string) error {

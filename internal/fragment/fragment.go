@@ -132,15 +132,17 @@ func (r *Reader) edges(moves []store.Move) []Edge {
 
 // stayLabel names the tests and actions between two states. A move does not record which one it took.
 func (r *Reader) stayLabel(from, to nautilod.State) string {
-	return labels(r.plan.Automaton.Transitions(from), func(t nautilod.Transition) bool {
-		return t.Kind != nautilod.Follow && t.To == to
-	})
+	return r.labels(from, func(t nautilod.Transition) bool { return t.Kind != nautilod.Follow && t.To == to })
 }
 
-// labels lists the chosen transitions as alternatives.
-func labels(transitions []nautilod.Transition, chosen func(nautilod.Transition) bool) string {
+// labels lists the chosen transitions of a state as alternatives.
+func (r *Reader) labels(state nautilod.State, chosen func(nautilod.Transition) bool) string {
 	var names []string
-	for _, t := range transitions {
+	for _, t := range r.plan.Automaton.Transitions(state) {
+		if t.Kind == nautilod.Act {
+			// Its arguments may hold a password.
+			t.Label = r.plan.Automaton.Actions()[t.Index].Name + "(…)"
+		}
 		if chosen(t) && !slices.Contains(names, t.Label) {
 			names = append(names, t.Label)
 		}

@@ -144,10 +144,17 @@ func (r *Reader) obstacles(n store.Navigation, fate store.Fate, state nautilod.S
 	}
 	for _, t := range transitions {
 		if t.Kind == nautilod.Test && !timedOut && fate.Ways[store.Way{From: state, To: t.To, Stay: true}] == 0 {
-			reasons = append(reasons, Reason{Test, "the test " + t.Label + " is false for it"})
+			reasons = append(reasons, Reason{Test, r.falseTest(t)})
 		}
 	}
 	return reasons
+}
+
+func (r *Reader) falseTest(t nautilod.Transition) string {
+	if text := r.plan.Automaton.TestText(t.Index); t.Label != "["+text+"]" {
+		return "the test " + t.Label + " is false for it: " + text
+	}
+	return "the test " + t.Label + " is false for it"
 }
 
 // excluded words the note of a flag, and returns "" for any other.
@@ -163,7 +170,7 @@ func (r *Reader) excluded(note nautilod.Note) string {
 
 // onward says where the expression leads from a pair that nothing stopped.
 func (r *Reader) onward(node rdf.Term, fate store.Fate, state nautilod.State) []Reason {
-	next := labels(r.plan.Automaton.Transitions(state), func(t nautilod.Transition) bool { return t.Kind == nautilod.Follow })
+	next := r.labels(state, func(t nautilod.Transition) bool { return t.Kind == nautilod.Follow })
 	if next == "" {
 		return nil
 	}

@@ -10,3 +10,6 @@ func (a *Automaton) Abbreviate(iri string) string { return a.prefixes.abbreviate
 
 // Reads reports whether taking a transition depends on the node's description.
 func (a *Automaton) Reads(t Transition) bool { return a.reads(&t) }
+
+// TestText returns the query of the test with the given index, on one line.
+func (a *Automaton) TestText(index int) string { return oneLine(a.tests[index].text) }

@@ -80,7 +80,9 @@ func collectMoves(rows pgx.Rows) ([]Move, error) {
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (m Move, err error) {
 		var from, to, kind string
 		err = row.Scan(&from, &m.From.State, &m.StandIn, &m.Predicate, &m.Inverse, &to, &kind, &m.To.State, &m.Document)
-		m.From.Node, m.To.Node = fromResource(from), fromColumns(to, kind)
+		if m.From.Node, m.To.Node = fromResource(from), fromColumns(to, kind); m.Predicate == "" {
+			m.From.Node = m.To.Node // It may be a literal.
+		}
 		m.StandIn, m.Predicate, m.Document = fromText(m.StandIn), fromText(m.Predicate), fromText(m.Document)
 		return m, err
 	})

@@ -19,8 +19,10 @@ CREATE INDEX ON reached (round);
 CREATE TEMPORARY TABLE seeds (key uuid PRIMARY KEY) ON COMMIT DROP
 
 -- name: FillMoves
+-- Only a test or an action can start at a literal, and those stay at their node.
 INSERT INTO moves
-SELECT {CASE WHEN starts_with(from_node, '_:') THEN '_' ELSE '' END; from_node}, {to_type; to_node},
+SELECT {CASE WHEN predicate = '' THEN to_type WHEN starts_with(from_node, '_:') THEN '_' ELSE '' END; from_node},
+       {to_type; to_node},
        from_state, to_state, inverse, predicate, from_node, stand_in, to_node, to_type, document
 FROM swget_data.transitions WHERE navigation = $1
 

@@ -1,0 +1,128 @@
+package fragment_test
+
+import (
+	"bytes"
+	"crypto/rand"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nautilod/swget/internal/connect"
+	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/fragment"
+	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/turtle"
+	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/stack/stacktest"
+	"github.com/nautilod/swget/internal/store"
+	"github.com/nautilod/swget/internal/walk"
+)
+
+// base is the namespace of the prefix x. No test here makes a request.
+const base = "http://x.test/"
+
+func check(tb testing.TB, err error) {
+	tb.Helper()
+	if err != nil {
+		tb.Fatal(err)
+	}
+}
+
+func openStore(tb testing.TB) *store.Store {
+	s, err := store.Open(tb.Context(), connect.Settings{DatabaseURL: stacktest.Postgres(tb)})
+	check(tb, err)
+	tb.Cleanup(s.Close)
+	return s
+}
+
+// web answers for a URL as a fetch would.
+type web func(url string) deref.Document
+
+// turtleWeb has documents by name under base. One such as "-> name" is a redirect, and a missing one a 404.
+func turtleWeb(tb testing.TB, documents map[string]string) web {
+	return func(url string) deref.Document {
+		text, ok := documents[strings.TrimPrefix(url, base)]
+		if !ok {
+			return deref.Document{URL: url, Outcome: deref.Failed, Status: 404, Cause: "HTTP 404", Error: "HTTP 404"}
+		}
+		if name, ok := strings.CutPrefix(text, "-> "); ok {
+			return deref.Document{URL: url, Outcome: deref.Redirect, Status: 301, Location: base + name}
+		}
+		builder := rdf.NewBuilder(url)
+		check(tb, turtle.ParseInto(builder, strings.NewReader("@prefix x: <"+base+"> . "+text), turtle.Turtle, rdf.ParseOptions{Base: url, Strict: true}))
+		return deref.Document{URL: url, Outcome: deref.OK, Status: 200, Graph: builder.Graph()}
+	}
+}
+
+func newRoute(expression string, seeds ...string) route.Route {
+	r := route.Default()
+	r.Expression, r.Prefixes = expression, map[string]string{"x": base}
+	for _, seed := range seeds {
+		r.Seeds = append(r.Seeds, base+seed)
+	}
+	return r
+}
+
+// navigate does a workflow's and a worker's part until the navigation ends.
+func navigate(tb testing.TB, s *store.Store, w web, r route.Route) (*fragment.Reader, store.Navigation) {
+	tb.Helper()
+	ctx := tb.Context()
+	plan, err := walk.Compile(r)
+	check(tb, err)
+	n, _, err := s.Create(ctx, rand.Text(), "", plan)
+	for check(tb, err); n.Status == navigation.Running; check(tb, err) {
+		var leases []store.Lease
+		if n.ToAsk > 0 {
+			leases, err = s.LeaseAsks(ctx, n.Number, 500, 1)
+		} else {
+			leases, err = s.LeaseDereferences(ctx, n, store.Demand{Hosts: 10, Window: 500, Total: 5000})
+		}
+		if check(tb, err); len(leases) == 0 {
+			tb.Fatalf("nothing to lease in %+v", n)
+		}
+		for _, lease := range leases {
+			handle(tb, s, w, n, plan, lease)
+		}
+		n, err = s.Get(ctx, n.Number)
+	}
+	reader, err := fragment.Open(ctx, s, n)
+	check(tb, err)
+	return reader, n
+}
+
+func handle(tb testing.TB, s *store.Store, w web, n store.Navigation, plan *walk.Plan, lease store.Lease) {
+	tasks, err := s.Claim(tb.Context(), lease.ID, "test")
+	check(tb, err)
+	var done []*store.Done
+	for _, task := range tasks {
+		document := &walk.Document{Document: w(task.URL), FetchedAt: time.Now()}
+		document.Triples = document.Graph.Len()
+		d := &store.Done{Task: &task}
+		d.Finding, err = plan.Step(tb.Context(), document, task.Visits)
+		check(tb, err)
+		if lease.Host != "" {
+			if d.Document = document; document.Outcome == deref.OK {
+				d.Packed = store.Pack(document.Graph)
+			}
+		}
+		done = append(done, d)
+	}
+	_, err = s.Commit(tb.Context(), n.Number, plan, "test", done)
+	check(tb, err)
+}
+
+func export(tb testing.TB, reader *fragment.Reader, part fragment.Part, format string) string {
+	tb.Helper()
+	var out bytes.Buffer
+	check(tb, reader.Export(tb.Context(), &out, part, format))
+	return out.String()
+}
+
+func line(t rdf.Triple) string {
+	return t.Subject.String() + " " + t.Predicate.String() + " " + t.Object.String() + " ."
+}
+
+func tripleOf(e fragment.Edge) rdf.Triple {
+	return rdf.Triple{Subject: e.Triple.Subject, Predicate: e.Triple.Predicate, Object: e.Triple.Object}
+}
