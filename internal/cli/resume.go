@@ -6,11 +6,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/nautilod/swget/internal/action"
 	"github.com/nautilod/swget/internal/cluster"
 	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/route/routeflag"
 	"github.com/nautilod/swget/internal/store"
+	"github.com/nautilod/swget/internal/walk"
 )
 
 func resumeCommand() *cobra.Command {
@@ -49,9 +51,12 @@ counts from the navigation's start, and 0 lifts it.`,
 			if err := flags.Apply(&r); err != nil {
 				return usage(err)
 			}
-			plan, err := compile(r)
+			plan, err := walk.Compile(r)
+			if err == nil {
+				err = action.Builtin().CheckKnown(plan)
+			}
 			if err != nil {
-				return err
+				return usage(err)
 			}
 			out, err := openOutputs(invocation)
 			if err != nil {
@@ -64,6 +69,7 @@ counts from the navigation's start, and 0 lifts it.`,
 			if n, err = c.Store.Resume(ctx, n.Number, plan, *retryFailed); err != nil {
 				return mistake(err)
 			}
+			warnOfAbsentWorkers(ctx, c, n, plan, out)
 			return attend(ctx, c, n, plan, out)
 		})
 	}

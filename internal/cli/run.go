@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"time"
 
@@ -38,12 +39,13 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 	}
 	flags := routeflag.Bind(cmd.Flags())
 	completeWords(cmd, "format", "text", "jsonl", "csv")
+	declared := bindCustomActions(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		invocation, err := flags.Resolve(args, os.Stdin)
 		if err != nil {
 			return usage(err)
 		}
-		plan, err := compile(invocation.Route)
+		plan, err := compileRun(cmd.Context(), invocation, *declared)
 		if err != nil {
 			return err
 		}
@@ -66,6 +68,7 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 			if err != nil {
 				return mistake(err)
 			}
+			warnOfAbsentWorkers(cmd.Context(), c, n, plan, out)
 			return attend(cmd.Context(), c, n, plan, out)
 		})
 	}
@@ -77,6 +80,23 @@ func compile(r route.Route) (*walk.Plan, error) {
 	plan, err := walk.Compile(r)
 	if err == nil {
 		err = action.Builtin().Check(plan)
+	}
+	return plan, usage(err)
+}
+
+// compileRun is compile for a navigation that may have custom actions.
+func compileRun(ctx context.Context, invocation routeflag.Invocation, declared []string) (*walk.Plan, error) {
+	if !invocation.Ephemeral {
+		return compileCustom(ctx, invocation.Route, declared)
+	}
+	plan, err := walk.Compile(invocation.Route)
+	if err == nil {
+		err = action.Builtin().Declare(declared...).Check(plan)
+	}
+	if err == nil && !plan.Route.DryRun {
+		if custom := action.Builtin().Unknown(plan); len(custom) > 0 {
+			err = fmt.Errorf("only a worker can perform %s, and --ephemeral uses none: leave that flag out, or add --dry-run", custom[0])
+		}
 	}
 	return plan, usage(err)
 }

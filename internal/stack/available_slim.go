@@ -1,0 +1,5 @@
+//go:build slim
+
+package stack
+
+func embeddedRunning(string) bool { return false }

@@ -1,0 +1,171 @@
+package swget
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/nautilod/swget/internal/cluster"
+	"github.com/nautilod/swget/internal/nautilod"
+	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/walk"
+)
+
+// Route is what to navigate, and within which limits. Only Seeds and Expression are needed. Each other
+// field has the meaning and the default of the flag of `swget run` with a like name, which is also
+// the name that an error gives it.
+type Route struct {
+	// Seeds are IRIs or prefixed names.
+	Seeds      []string
+	Expression *Expression
+	// ID names the navigation. If it is empty, one is made up.
+	ID string
+
+	// Domains keeps the navigation on these hosts and their subdomains.
+	Domains []string
+	// MaxDerTriples skips the nodes whose description has more triples.
+	MaxDerTriples int
+	// KeepSkipped keeps what Domains and MaxDerTriples skip, as nodes with an empty description.
+	KeepSkipped bool
+	// Strict refuses a document with bad syntax, rather than keep what can be read.
+	Strict bool
+	// TestTimeout limits one test, or one action's query, on one node. The default is 10 seconds.
+	TestTimeout time.Duration
+	// Replay is a file of N-Quads or TriG to navigate in place of the Web. Its graph names are the documents' URLs.
+	Replay string
+
+	Budgets Budgets
+	Network Network
+
+	// DryRun records firings and performs none.
+	DryRun bool
+	// ActionAttempts caps the attempts at one firing. The default is 8.
+	ActionAttempts int
+	// CustomActions declares actions that [Client.Submit] is to accept though no running worker
+	// offers them. Their firings wait until one does.
+	CustomActions []string
+}
+
+// Budgets stop a navigation early, with all that it has found so far. Zero is no limit.
+type Budgets struct {
+	MaxResults, MaxDocuments int64
+	// MaxBytes is for the traffic of the whole navigation, and Timeout for its time, pauses left out.
+	MaxBytes int64
+	Timeout  time.Duration
+}
+
+// Network says how to dereference. The proxy is that of HTTP_PROXY, HTTPS_PROXY and NO_PROXY unless one is given.
+type Network struct {
+	// PerHost is the number of requests in flight to each host. The default is 4.
+	PerHost int
+	// Rate is the number of requests a second to each host. The default is 10, and a negative one is no limit.
+	Rate float64
+	// Retries is the number of further tries of a failed fetch. The default is 3, and a negative one is none.
+	Retries int
+	// TimeoutDer limits one dereference, body included. The default is 30 seconds.
+	TimeoutDer time.Duration
+	// MaxDocSize limits a document's bytes after decompression. The default is 64 MB.
+	MaxDocSize int64
+	// AllowPrivate lets links lead to loopback and private addresses. The seeds' hosts are always allowed.
+	AllowPrivate bool
+	IgnoreRobots bool
+	// UserAgent is a contact, such as a mail address, to add to that header.
+	UserAgent string
+	// Proxy is the URL of a proxy for every request.
+	Proxy string
+	// Headers maps a host to the headers that it alone is sent.
+	Headers map[string]http.Header
+}
+
+func (b Budgets) internal() route.Budgets {
+	return route.Budgets{MaxResults: b.MaxResults, MaxDocuments: b.MaxDocuments, MaxBytes: b.MaxBytes, Timeout: b.Timeout}
+}
+
+func (n Network) apply(r *route.Route) {
+	defaults := r.Network
+	r.Network = route.Network{
+		PerHost:      cmp.Or(n.PerHost, defaults.PerHost),
+		Rate:         max(cmp.Or(n.Rate, defaults.Rate), 0),
+		Retries:      max(cmp.Or(n.Retries, defaults.Retries), 0),
+		TimeoutDer:   cmp.Or(n.TimeoutDer, defaults.TimeoutDer),
+		MaxDocSize:   cmp.Or(n.MaxDocSize, defaults.MaxDocSize),
+		AllowPrivate: n.AllowPrivate, IgnoreRobots: n.IgnoreRobots, UserAgent: n.UserAgent,
+	}
+	r.Secrets = route.SecretsFromEnv()
+	r.Secrets.Proxy = n.Proxy
+	for _, host := range slices.Sorted(maps.Keys(n.Headers)) {
+		for _, name := range slices.Sorted(maps.Keys(n.Headers[host])) {
+			header := route.Header{Host: strings.ToLower(host), Name: name, Value: strings.Join(n.Headers[host][name], ", ")}
+			r.Secrets.Headers = append(r.Secrets.Headers, header)
+		}
+	}
+}
+
+// plan checks a route, all but its actions, and returns it with its ID.
+func (r Route) plan() (id string, plan *walk.Plan, err error) {
+	e := r.Expression
+	if e == nil {
+		return "", nil, errors.New("the route has no expression: make one with Parse")
+	}
+	id = cmp.Or(r.ID, cluster.NewID(time.Now()))
+	full := route.Default()
+	full.Question = route.Question{
+		Expression: e.text, Prefixes: e.options.Prefixes, Definitions: e.options.Definitions,
+		BothWays: e.options.BothWays, ExactIRIs: e.options.ExactIRIs,
+		MaxDerTriples: r.MaxDerTriples, KeepSkipped: r.KeepSkipped, Strict: r.Strict, DryRun: r.DryRun,
+	}
+	for _, domain := range r.Domains {
+		full.Domains = append(full.Domains, strings.ToLower(domain))
+	}
+	full.Budgets = r.Budgets.internal()
+	full.TestTimeout, full.Actions.Attempts = cmp.Or(r.TestTimeout, full.TestTimeout), cmp.Or(r.ActionAttempts, full.Actions.Attempts)
+	r.Network.apply(&full)
+	if full.Seeds, err = e.expand(r.Seeds); err != nil {
+		return "", nil, err
+	}
+	if err := cmp.Or(r.locate(&full), route.ValidID(id), full.Validate()); err != nil {
+		return "", nil, err
+	}
+	plan, err = walk.Compile(full)
+	return id, plan, publicError(err)
+}
+
+// locate makes paths absolute, since a worker has a directory of its own.
+func (r Route) locate(full *route.Route) (err error) {
+	if full.Actions.Dir, err = os.Getwd(); err != nil {
+		return fmt.Errorf("cannot find the working directory: %w", err)
+	}
+	if r.Replay == "" {
+		return nil
+	}
+	if full.Replay, err = filepath.Abs(r.Replay); err == nil {
+		_, err = os.Stat(full.Replay)
+	}
+	if err != nil {
+		return fmt.Errorf("the saved Web to replay: %w", err)
+	}
+	return nil
+}
+
+// expand returns the seeds as absolute IRIs, each once.
+func (e *Expression) expand(seeds []string) ([]string, error) {
+	var iris []string
+	seen := make(map[string]bool, len(seeds))
+	for _, seed := range seeds {
+		iri, err := nautilod.ExpandSeed(seed, e.text, e.options)
+		if err != nil {
+			return nil, err
+		}
+		if !seen[iri] {
+			seen[iri], iris = true, append(iris, iri)
+		}
+	}
+	return iris, nil
+}
