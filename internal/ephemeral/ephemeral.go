@@ -1,5 +1,6 @@
 // Package ephemeral navigates in this process, with no services and no history. The frontier, the
-// visited set and the descriptions are all in memory.
+// visited set and the descriptions are all in memory. The terms that it keeps and hands out are pieces
+// of those descriptions: clone any that must outlive the navigation.
 package ephemeral
 
 import (

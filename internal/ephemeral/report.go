@@ -17,7 +17,7 @@ import (
 func (n *Navigation) report(status navigation.Status, reason string) navigation.Report {
 	n.counts.Elapsed = time.Since(n.started)
 	report := n.counts.Report(n.plan.Route.Budgets)
-	report.ID, report.Expression, report.StartedAt = n.id, n.plan.Route.Expression, n.started
+	report.ID, report.Expression, report.StartedAt = n.id, n.plan.Route.PublicExpression(), n.started
 	report.Status, report.StopReason = status, reason
 	return report
 }
