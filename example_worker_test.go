@@ -34,6 +34,10 @@ func ExampleClient_StartWorker() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	<-ctx.Done()
+	select {
+	case <-ctx.Done():
+	case err := <-worker.Failed():
+		log.Print(err)
+	}
 	worker.Stop(20 * time.Second)
 }

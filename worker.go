@@ -54,6 +54,9 @@ func (c *Client) StartWorker(ctx context.Context, config *WorkerConfig) (*Worker
 // Name is the worker's name in logs and in the view swget.action_attempts.
 func (w *Worker) Name() string { return w.worker.Name() }
 
+// Failed yields the cause if Temporal refuses the worker for good. It should then be stopped.
+func (w *Worker) Failed() <-chan error { return w.worker.Failed() }
+
 // Stop gives the requests and actions under way the grace period to finish, and leaves the rest to
 // other workers. No work is lost, however short the period.
 func (w *Worker) Stop(grace time.Duration) {
