@@ -25,7 +25,7 @@ import (
 var (
 	resumeSettings = []string{
 		"max-results", "max-documents", "max-size", "timeout", "test-timeout", "per-host", "rate", "retries",
-		"timeout-der", "max-doc-size", "revalidate", "user-agent", "action-attempts", "mail-to", "mail-from",
+		"timeout-der", "max-doc-size", "revalidate", "user-agent", "action-attempts", "mail-to", "mail-from", "delegate",
 	}
 	routeSettings = slices.Concat(resumeSettings, []string{
 		"both-ways", "domains", "max-der-triples", "keep-skipped", "exact-iris", "strict", "dry-run",
@@ -194,6 +194,6 @@ func settingsOf(r route.Route) settings {
 		"revalidate": text(n.Revalidate), "user-agent": text(n.UserAgent), "action-attempts": text(a.Attempts),
 		"mail-to": text(a.MailTo), "mail-from": text(a.MailFrom), "both-ways": text(r.BothWays),
 		"domains": text(strings.Join(r.Domains, ",")), "max-der-triples": text(r.MaxDerTriples), "keep-skipped": text(r.KeepSkipped),
-		"exact-iris": text(r.ExactIRIs), "strict": text(r.Strict), "dry-run": text(r.DryRun),
+		"exact-iris": text(r.ExactIRIs), "strict": text(r.Strict), "dry-run": text(r.DryRun), "delegate": text(r.Delegate),
 	}
 }

@@ -108,8 +108,12 @@ func (s site) testExamples(t *testing.T) {
 	e2e.Contains(t, s.get(t, "navigations/films/description?node=dbr:DavidLynch&limit=1"),
 		`[{"subject":{"type":"uri","value":"http://dbpedia.org/resource/DavidLynch"}`, `"triples":6`, `"next":"1"`)
 	e2e.Contains(t, s.get(t, "navigations/rome/breakdown"), `"cause":"domains"`, `"cause":"max-der-triples"`)
-	e2e.Equal(t, "the export", s.get(t, "navigations/films/export?fragment=successful&format=nt"),
-		s.machine.With(t).Run(0, "export", "films", "--fragment", "successful", "--format", "nt").Stdout)
+	const dbr, dbo = "<http://dbpedia.org/resource/", "<http://dbpedia.org/ontology/"
+	e2e.Same(t, "the export", e2e.Lines(s.get(t, "navigations/films/export?fragment=successful&format=nt")), []string{
+		dbr + "StanleyKubrick> " + dbo + "influenced> " + dbr + "DavidLynch> .",
+		dbr + "DavidLynch> " + dbo + "director> " + dbr + "BlueVelvet> .",
+		dbr + "BlueVelvet> <http://www.w3.org/2002/07/owl#sameAs> <http://rdf.freebase.com/ns/BlueVelvet> .",
+	})
 }
 
 // raw is JSON left as it is.

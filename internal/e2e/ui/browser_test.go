@@ -143,6 +143,9 @@ func (b *tab) explore(web *e2e.Web) {
 	b.see(".inspector h2", web.URL+"/bob")
 	b.see(".path .step", "foaf:knows")
 	b.staysText(".triples")
+	b.paste("input[type=search]", "dbr:Nobody")
+	b.press(kb.Enter)
+	b.see(".inspector", "No step of the navigation led to this node")
 	b.press(kb.Escape)
 }
 

@@ -15,6 +15,7 @@ export function url(path, query = {}) {
 
 async function request(address, options) {
   const response = await fetch(address, options).catch(() => null);
+  if (options.signal?.aborted) throw new Fault({ message: 'The request was withdrawn.' }, 0);
   document.getElementById('offline').hidden = response !== null;
   if (!response) throw new Fault({ message: 'The server does not answer. Is swget serve still running?' }, 0);
   const body = await response.json().catch(() => null);
@@ -23,7 +24,7 @@ async function request(address, options) {
   throw new Fault(body?.error ?? { message: `The server answered with HTTP ${response.status}.` }, response.status);
 }
 
-export const get = (path, query) => request(url(path, query));
+export const get = (path, query, signal) => request(url(path, query), { signal });
 
 export const post = (path, body = {}, headers = {}) =>
   request(url(path), { method: 'POST', headers: { 'Content-Type': 'application/json', ...headers }, body: JSON.stringify(body) });

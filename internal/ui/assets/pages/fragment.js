@@ -79,35 +79,54 @@ export function fragmentTab(watched) {
     showCounts();
   }
 
-  function select(term) {
+  function deselect() {
+    selection?.abort();
     selection = null;
+  }
+
+  function select(term) {
+    deselect();
     graph.mark(term);
-    return term ? explain(JSON.stringify(term)) : showCounts();
+    return term ? explain(JSON.stringify(term), graph.nodes.get(keyOf(term))) : showCounts();
   }
 
   function lookUp() {
     const found = matches();
-    if (search.value.trim()) explain(found.length === 1 ? JSON.stringify(found[0].term) : search.value);
+    if (found.length === 1) select(found[0].term);
+    else if (search.value.trim()) explain(search.value);
   }
 
-  async function explain(node) {
-    const mine = (selection = {});
+  function inspect(node, reached) {
     const hadFocus = side.contains(document.activeElement);
-    put(side, h('p', { class: 'loading' }, 'Loading…'));
-    const why = await get(navigationPath(id, 'why'), { node }).catch((fault) => ({ fault }));
-    if (mine !== selection) return;
+    const panel = inspector({ id, node, reached, select, expand });
+    put(side, panel.element);
+    if (hadFocus) side.querySelector('button').focus();
+    return panel;
+  }
+
+  // explain takes a node as the API does, and the drawn node if it is known which that is.
+  async function explain(node, drawn) {
+    deselect();
+    selection = new AbortController();
+    const wanted = AbortSignal.any([signal, selection.signal]);
+    const panel = drawn && inspect(drawn, true);
+    if (!panel) put(side, h('p', { class: 'loading' }, 'Looking for it…'));
+    const why = await get(navigationPath(id, 'why'), { node }, wanted).catch((fault) => ({ fault }));
+    if (wanted.aborted) return;
     if (why.fault) return put(side, faultView(why.fault));
     if (why.reached) graph.add(why.nodes, why.path);
     graph.mark(why.node.term, why.path);
-    put(side, inspector({ id, why, select, expand }));
-    if (hadFocus) side.querySelector('button').focus();
+    (panel ?? inspect(why.node, why.reached)).explain(why);
     showCounts();
   }
 
   function choosePart(part) {
     view = { part, offset: 0, around: new Map() };
-    selection = null;
+    deselect();
     graph.clear();
+    graph.redraw();
+    put(size, 'Loading…');
+    put(side);
     load().catch(toast);
   }
 

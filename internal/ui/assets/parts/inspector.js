@@ -42,14 +42,25 @@ function descriptionView(id, term) {
   return [source, triples.element];
 }
 
-export function inspector({ id, why, select, expand }) {
+function whyView(why, select) {
   const { node, reached, path, reasons } = why;
-  return h('div', { class: 'inspector' },
-    h('div', { class: 'controls' }, button('← Nodes', () => select(), 'quiet'), reached && button('Show neighbours', () => expand(node.term))),
-    h('h2', {}, termView(node.term)),
-    h('div', { class: 'controls start' }, node.seed && badge('seed'), node.result ? badge('result') : badge(reached ? 'not a result' : 'not reached', '')),
-    h('h3', {}, reached ? 'Why it is here' : 'Why it is not here'),
-    path?.length ? pathView(why, select) : node.seed && h('p', { class: 'note' }, 'Navigation starts here.'),
-    reasons?.map((reason) => h('p', { class: `reason ${reason.kind}` }, clip(reason.message, 600))),
-    reached && [h('h3', {}, 'Description'), descriptionView(id, node.term)]);
+  return [
+    !reached && h('p', { class: 'note' }, 'No step of the navigation led to this node.'),
+    path.length ? pathView(why, select) : node.seed && h('p', { class: 'note' }, 'Navigation starts here.'),
+    reasons.map((reason) => h('p', { class: `reason ${reason.kind}` }, clip(reason.message, 600))),
+  ];
+}
+
+// inspector shows the description at once, since the search for a path takes a while on a large crawl.
+export function inspector({ id, node, reached, select, expand }) {
+  const cause = h('div', { class: 'stack tight' }, h('p', { class: 'note' }, 'Looking for a shortest path…'));
+  return {
+    explain: (why) => put(cause, whyView(why, select)),
+    element: h('div', { class: 'inspector' },
+      h('div', { class: 'controls' }, button('← Nodes', () => select(), 'quiet'), reached && button('Show neighbours', () => expand(node.term))),
+      h('h2', {}, termView(node.term)),
+      h('div', { class: 'controls start' }, node.seed && badge('seed'), node.result ? badge('result') : badge(reached ? 'not a result' : 'not reached', '')),
+      h('h3', {}, reached ? 'Why it is here' : 'Why it is not here'), cause,
+      reached && [h('h3', {}, 'Description'), descriptionView(id, node.term)]),
+  };
 }

@@ -39,12 +39,12 @@ export function paint(pen, { nodes, edges }, { width, height, scale, x, y }, { s
     pen.stroke();
   }
 
-  const write = labeller(pen, colours);
+  const first = new Set([hovered, selected, ...onPath.flatMap((edge) => [edge.from, edge.to]), ...inSight.filter((node) => node.seed)].filter(Boolean));
+  const write = labeller(pen, colours, [...first].filter((node) => node !== hovered));
   const name = (node) => write(node.name, node.left, node.top + node.radius + 13, 12, colours.text)
     || write(node.name, node.left, node.top - node.radius - 12, 12, colours.text);
   const predicate = (colour) => ({ name: text, from, to }) => from !== to
     && Math.hypot(to.left - from.left, to.top - from.top) > 70 && write(text, (from.left + to.left) / 2, (from.top + to.top) / 2, 11, colour);
-  const first = new Set([hovered, selected, ...onPath.flatMap((edge) => [edge.from, edge.to]), ...inSight.filter((node) => node.seed)].filter(Boolean));
   const rest = inSight.filter((node) => !first.has(node)).sort((a, b) => b.degree - a.degree);
   first.forEach(name);
   onPath.forEach(predicate(colours.accent));
@@ -83,9 +83,10 @@ function arrows(pen, edges, colour, thickness, scale) {
   pen.fill(heads);
 }
 
-// labeller returns a function that writes a label if its place is free, and says whether it did.
-function labeller(pen, colours) {
-  const taken = [];
+// labeller returns a function that writes a label unless it would cover another label or one of the
+// given nodes, and says whether it did.
+function labeller(pen, colours, uncovered) {
+  const taken = uncovered.map(({ left, top, radius }) => ({ x: left, y: top, half: radius }));
   Object.assign(pen, { textAlign: 'center', textBaseline: 'middle' });
   return (text, x, y, size, colour) => {
     pen.font = `${size > 11 ? 500 : 400} ${size}px ${colours.font}`;
