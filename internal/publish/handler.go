@@ -1,13 +1,16 @@
 package publish
 
 import (
+	"bufio"
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"mime"
 	"net/http"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/nautilod/swget/internal/rdf"
@@ -80,26 +83,33 @@ const (
 	typeJSONLD   = "application/ld+json"
 )
 
+// buffers are large enough for the writers to take as their own, which would otherwise cost more than a
+// small document does.
+var buffers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 32<<10) }}
+
 func serialize(g *rdf.Graph, mediaType string) ([]byte, error) {
 	var body bytes.Buffer
+	buffer := buffers.Get().(*bufio.Writer)
+	defer buffers.Put(buffer)
+	buffer.Reset(&body)
 	var w interface {
 		Write(rdf.Quad) error
 		Close() error
 	}
 	switch mediaType {
 	case typeJSONLD:
-		w = jsonld.NewWriter(&body)
+		w = jsonld.NewWriter(buffer)
 	case typeNTriples:
-		w = turtle.NewWriter(&body, turtle.NTriples, nil)
+		w = turtle.NewWriter(buffer, turtle.NTriples, nil)
 	default:
-		w = turtle.NewWriter(&body, turtle.Turtle, nil)
+		w = turtle.NewWriter(buffer, turtle.Turtle, nil)
 	}
 	for triple := range g.Triples() {
 		if err := w.Write(rdf.Quad{Triple: triple}); err != nil {
 			return nil, err
 		}
 	}
-	err := w.Close()
+	err := cmp.Or(w.Close(), buffer.Flush())
 	return body.Bytes(), err
 }
 
