@@ -3,6 +3,8 @@
 -- The hosts of a navigation that a Dswget peer has answered for.
 CREATE TABLE swget_data.engines (
     navigation   integer NOT NULL,
+    -- The navigation's epoch when the peer was last heard of. In a later one it may be gone, or not be asked.
+    epoch        integer NOT NULL,
     host         text COLLATE "C" NOT NULL,
     delegated_to text[] NOT NULL,
     -- Why the host went back to HTTP, or ''.

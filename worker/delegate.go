@@ -18,7 +18,7 @@ func (s *session) joinPeers() (err error) {
 	s.peers, err = peer.NewClient(w.cluster.Bus.Conn, s.plan, w.logger, func(engine navigation.Engine) {
 		ctx, cancel := context.WithTimeout(w.life, 5*time.Second)
 		defer cancel()
-		w.warn("record a peer", w.cluster.Store.SeeEngine(ctx, s.key.number, engine))
+		w.warn("record a peer", w.cluster.Store.SeeEngine(ctx, s.key.number, s.key.epoch, engine))
 	})
 	if err == nil {
 		context.AfterFunc(s.running, s.peers.Close)

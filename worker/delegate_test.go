@@ -184,3 +184,15 @@ func TestBudgetsHoldWithPeers(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEngineIsActiveOnlyInItsEpoch(t *testing.T) {
+	ctx, f, r := t.Context(), newFederation(t, nil, nil, 0), route.Default()
+	r.Seeds, r.Expression, r.Delegate = []string{"http://a.test/x"}, "a", true
+	plan := ok(walk.Compile(r))
+	n, _, err := f.store.Create(ctx, "waiting", "", plan)
+	stacktest.Require(t, err)
+	stacktest.Require(t, f.store.SeeEngine(ctx, n.Number, n.Epoch, navigation.Engine{Host: "a.test"}))
+	e2e.Equal(t, "active", ok(f.store.Summary(ctx, n)).Engines[0].Active, true)
+	n = ok(f.store.Resume(ctx, n.Number, plan, false))
+	e2e.Equal(t, "active after a resume", ok(f.store.Summary(ctx, n)).Engines[0].Active, false)
+}

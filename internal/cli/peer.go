@@ -35,7 +35,7 @@ A request that passes a limit is refused, and its client turns to HTTP.`,
 	provider.bind(cmd, "the file's URL")
 	limits, flags := peer.DefaultLimits(), cmd.Flags()
 	named := flags.StringSlice("hosts", nil, "answer for these comma-separated `HOSTS`; a subdomain is a host of its own")
-	size := flags.String("max-size", "1GB", "send at most this `SIZE` for one request")
+	size := flags.String("max-size", "1GB", "send or receive at most this `SIZE` for one request")
 	flags.IntVar(&limits.Requests, "max-requests", limits.Requests, "serve at most `N` requests at once")
 	flags.IntVar(&limits.Pairs, "max-pairs", limits.Pairs, "handle at most `N` pairs for one request")
 	flags.DurationVar(&limits.Time, "max-time", limits.Time, "work at most this `TIME` for one request")

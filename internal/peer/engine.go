@@ -22,7 +22,7 @@ type Limits struct {
 	Requests int
 	// Time is how long one request may keep the engine working.
 	Time time.Duration
-	// Pairs is how many one request may have handled, and Bytes how much it may have sent.
+	// Pairs is how many one request may have handled, and Bytes how much it may have sent, or received.
 	Pairs int
 	Bytes int64
 	// Rate is in documents a second for one request. It slows the request down; zero is unlimited.

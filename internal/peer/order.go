@@ -18,6 +18,8 @@ type order struct {
 	items    []item
 	// seeds are those in the items' documents, if a rule exempts them.
 	seeds []string
+	// size is that of the body that it was decoded from.
+	size int
 }
 
 // item is a pair, and the document that it waits for.
@@ -48,6 +50,7 @@ func decodeOrder(message []byte) (o order, err error) {
 	if err != nil {
 		return o, err
 	}
+	o.size = len(d.bytes)
 	length := d.number()
 	if !d.require(length <= int64(len(d.bytes))) {
 		return o, d.err
@@ -70,8 +73,8 @@ func decodeOrder(message []byte) (o order, err error) {
 func (o order) send(conn *nats.Conn, subject, reply string) (int64, error) {
 	m := &nats.Msg{Subject: subject, Reply: reply, Data: o.encode()}
 	if half := len(o.items) / 2; int64(len(m.Data)) > conn.MaxPayload() && half > 0 {
-		first, firstErr := order{o.question, o.items[:half], o.seeds}.send(conn, subject, reply)
-		second, err := order{o.question, o.items[half:], o.seeds}.send(conn, subject, reply)
+		first, firstErr := order{question: o.question, items: o.items[:half], seeds: o.seeds}.send(conn, subject, reply)
+		second, err := order{question: o.question, items: o.items[half:], seeds: o.seeds}.send(conn, subject, reply)
 		if firstErr != nil {
 			err = firstErr
 		}

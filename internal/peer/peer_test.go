@@ -215,16 +215,18 @@ func TestLimitsTurnTheClientAway(t *testing.T) {
 	t.Parallel()
 	web := people(t, 90)
 	for want, change := range map[string]func(*Limits){
-		"20 pairs":   func(l *Limits) { l.Pairs = 20 },
-		"100 bytes":  func(l *Limits) { l.Bytes, l.Rate = 100, 5 },
-		"1ns of":     func(l *Limits) { l.Time = 1 },
-		"0 requests": func(l *Limits) { l.Requests = 0 },
+		"20 pairs":       func(l *Limits) { l.Pairs = 20 },
+		"bytes received": func(l *Limits) { l.Bytes = 100 },
+		"bytes sent":     func(l *Limits) { l.Bytes, l.Rate = 2000, 100 },
+		"1ns of":         func(l *Limits) { l.Time = 1 },
+		"0 requests":     func(l *Limits) { l.Requests = 0 },
 	} {
 		limits, connect := DefaultLimits(), serve(t, "")
 		change(&limits)
 		start(t, connect(), web, limits, hosts...)
 		n := begin(t, connect(), web, plan(everything)).finish(t).fetchedOnly(t, hosts...)
-		if got := n.engine("a.test").Lost; !strings.Contains(got, want) {
+		// Asks that a slow machine repeats may pass the limit on bytes before the reports do.
+		if got := n.engine("a.test").Lost; !strings.Contains(got, strings.TrimSuffix(want, " sent")) {
 			t.Errorf("lost: got %q, want %q", got, want)
 		}
 	}

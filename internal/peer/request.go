@@ -49,6 +49,7 @@ type request struct {
 	jobs         map[string]*job
 	current      *job
 	credit       int
+	received     int64
 	seeds        map[string]bool
 	// absent has the hosts that turned out to have no peer, and involved the own ones that have had pairs.
 	absent, involved map[string]bool
@@ -84,7 +85,7 @@ func (r *request) deliver(host string, o order, asked bool) error {
 	if r.refused != nil {
 		return r.refused
 	}
-	r.involved[host] = true
+	r.involved[host], r.received = true, r.received+int64(o.size)
 	for _, one := range o.items {
 		// Only the client knows of redirects.
 		if hostOf(one.url) == host && (asked || one.url == rdf.DocumentURL(one.Node.Value)) {
@@ -101,7 +102,7 @@ func (r *request) deliver(host string, o order, asked bool) error {
 	case r.wake <- struct{}{}:
 	default:
 	}
-	return r.checkPairs()
+	return r.checkSize()
 }
 
 // enqueue needs the lock.
@@ -134,10 +135,14 @@ func (r *request) see(pair nautilod.Pair) bool {
 	return !seen
 }
 
-// checkPairs needs the lock.
-func (r *request) checkPairs() error {
-	if limit := r.engine.limits.Pairs; r.refused == nil && len(r.seen)+len(r.seeds) > limit {
-		r.refused = fmt.Errorf("the request has passed the peer's limit of %d pairs", limit)
+// checkSize bounds what the request keeps in memory. It needs the lock.
+func (r *request) checkSize() error {
+	switch limits := r.engine.limits; {
+	case r.refused != nil:
+	case max(len(r.seen), len(r.jobs))+len(r.seeds) > limits.Pairs:
+		r.refused = fmt.Errorf("the request has passed the peer's limit of %d pairs", limits.Pairs)
+	case r.received > limits.Bytes:
+		r.refused = fmt.Errorf("the request has passed the peer's limit of %d bytes received", limits.Bytes)
 	}
 	return r.refused
 }
@@ -226,9 +231,9 @@ func (r *request) next() (*job, error) {
 	defer r.mu.Unlock()
 	r.current = nil
 	if limit := r.engine.limits.Bytes; r.spent.bytes > limit {
-		return nil, fmt.Errorf("the request has passed the peer's limit of %d bytes", limit)
+		return nil, fmt.Errorf("the request has passed the peer's limit of %d bytes sent", limit)
 	}
-	if err := r.checkPairs(); err != nil {
+	if err := r.checkSize(); err != nil {
 		return nil, err
 	}
 	for len(r.ahead) > 0 && r.ahead[0].asked {

@@ -48,16 +48,17 @@ func (r *recording) queueDelegations(batch *pgx.Batch, done []*Done) []*Done {
 }
 
 // SeeEngine records that a host has a peer, whom that has delegated to, and whether it has been lost.
-func (s *Store) SeeEngine(ctx context.Context, number int32, e navigation.Engine) error {
-	_, err := s.work.Exec(ctx, sql("SeeEngine"), number, HostKey(e.Host), e.DelegatedTo, toMessage(e.Lost))
+func (s *Store) SeeEngine(ctx context.Context, number, epoch int32, e navigation.Engine) error {
+	_, err := s.work.Exec(ctx, sql("SeeEngine"), number, HostKey(e.Host), e.DelegatedTo, toMessage(e.Lost), epoch)
 	return err
 }
 
 func (s *Store) engines(ctx context.Context, n Navigation) (engines []navigation.Engine, err error) {
 	err = s.scan(ctx, "Engines", pgx.StrictNamedArgs{"navigation": n.Number}, func(row pgx.Rows) error {
 		var e navigation.Engine
-		err := row.Scan(&e.Host, &e.DelegatedTo, &e.Lost, &e.Documents, &e.States)
-		if e.Active = n.Status == navigation.Running && e.Lost == "" && len(e.States) > 0; !e.Active {
+		var epoch int32
+		err := row.Scan(&epoch, &e.Host, &e.DelegatedTo, &e.Lost, &e.Documents, &e.States)
+		if e.Active = n.Status == navigation.Running && epoch == n.Epoch && e.Lost == "" && len(e.States) > 0; !e.Active {
 			e.States = nil
 		}
 		engines = append(engines, e)

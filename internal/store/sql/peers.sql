@@ -11,15 +11,16 @@ WHERE key <> ALL ($5::uuid[])
   AND NOT EXISTS (SELECT FROM swget_data.documents d WHERE d.navigation = $1 AND d.key = inserted.key OFFSET 0)
 
 -- name: SeeEngine
-INSERT INTO swget_data.engines AS e (navigation, host, delegated_to, lost)
-VALUES ($1, $2, coalesce($3::text[], '{}'), $4)
+INSERT INTO swget_data.engines AS e (navigation, host, delegated_to, lost, epoch)
+VALUES ($1, $2, coalesce($3::text[], '{}'), $4, $5)
 ON CONFLICT (navigation, host) DO UPDATE
-    SET lost = excluded.lost,
+    SET lost = excluded.lost, epoch = excluded.epoch,
         delegated_to = ARRAY(SELECT DISTINCT unnest(e.delegated_to || excluded.delegated_to) ORDER BY 1)
+    WHERE e.epoch <= excluded.epoch
 
 -- name: Engines
 -- An engine's states are those of the pairs that the frontier still holds for its host.
-SELECT e.host, e.delegated_to, e.lost, coalesce(d.documents, 0), waiting.states
+SELECT e.epoch, e.host, e.delegated_to, e.lost, coalesce(d.documents, 0), waiting.states
 FROM swget_data.engines e
 LEFT JOIN (
     SELECT host, count(*) AS documents FROM swget_data.delegated WHERE navigation = @navigation GROUP BY host
