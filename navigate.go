@@ -41,6 +41,9 @@ type Navigation struct {
 // Navigate checks a route and returns its navigation, which begins when its results are ranged over.
 // The options may be nil. An unknown action, or one with bad arguments, is a [*SyntaxError].
 func Navigate(route Route, options *Options) (*Navigation, error) {
+	if route.Delegate {
+		return nil, errors.New("only a cluster can delegate to peers: use Client.Submit, or leave Route.Delegate unset")
+	}
 	o := valueOf(options)
 	actions, err := withBuiltin(o.Actions)
 	if err != nil {

@@ -64,7 +64,8 @@ func TestLeavingTheLoopEndsTheRequestsUnderWay(t *testing.T) {
 		people.ServeHTTP(w, r)
 	}))
 	n := start(t, routeOn(web, "foaf:knows*"), nil)
-	for term := range n.Results(t.Context()) {
+	for term, err := range n.Results(t.Context()) {
+		e2e.Equal(t, "error", err, nil)
 		if strings.HasSuffix(term.Value, "/3") {
 			<-arrived
 			break
@@ -144,6 +145,7 @@ func TestMistakesAreRefusedBeforeTheFirstFetch(t *testing.T) {
 	perform := func(context.Context, *swget.Call) (string, error) { return "", nil }
 	for want, spoil := range map[string]func(*swget.Route, *swget.Action){
 		"no expression":       func(r *swget.Route, _ *swget.Action) { r.Expression = nil },
+		"only a cluster":      func(r *swget.Route, _ *swget.Action) { r.Delegate = true },
 		"no seed":             func(r *swget.Route, _ *swget.Action) { r.Seeds = nil },
 		"did you mean dbr:":   func(r *swget.Route, _ *swget.Action) { r.Seeds = []string{"dbrr:Rome"} },
 		"letters, digits and": func(r *swget.Route, _ *swget.Action) { r.ID = "a/b" },

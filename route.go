@@ -40,6 +40,8 @@ type Route struct {
 	TestTimeout time.Duration
 	// Replay is a file of N-Quads or TriG to navigate in place of the Web. Its graph names are the documents' URLs.
 	Replay string
+	// Delegate lets a host's Dswget peer, if it has one, evaluate the expression there. It needs a cluster.
+	Delegate bool
 
 	Budgets Budgets
 	Network Network
@@ -124,7 +126,7 @@ func (r Route) plan() (id string, plan *walk.Plan, err error) {
 	for _, domain := range r.Domains {
 		full.Domains = append(full.Domains, strings.ToLower(domain))
 	}
-	full.Budgets = r.Budgets.internal()
+	full.Budgets, full.Delegate = r.Budgets.internal(), r.Delegate
 	full.TestTimeout, full.Actions.Attempts = cmp.Or(r.TestTimeout, full.TestTimeout), cmp.Or(r.ActionAttempts, full.Actions.Attempts)
 	r.Network.apply(&full)
 	if full.Seeds, err = e.expand(r.Seeds); err != nil {
