@@ -100,7 +100,8 @@ func seeThrough(ctx context.Context, work func(context.Context) error) error {
 }
 
 func (s *slice) refresh(ctx context.Context, look func(context.Context) (store.Navigation, error)) (running bool, err error) {
-	activity.RecordHeartbeat(ctx)
+	// Aside, so that a slow Temporal does not slow the dispatch of batches.
+	go activity.RecordHeartbeat(ctx)
 	s.navigation, err = look(ctx)
 	if gone, ok := errors.AsType[*store.UserError](err); ok && gone.Missing {
 		return false, nil

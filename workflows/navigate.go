@@ -76,7 +76,7 @@ func slice(ctx workflow.Context, activity string, navigation Navigation) bool {
 func untilDone(ctx workflow.Context) workflow.Context {
 	return workflow.WithActivityOptions(ctx, workflow.ActivityOptions{
 		StartToCloseTimeout: time.Minute,
-		HeartbeatTimeout:    3 * time.Second,
+		HeartbeatTimeout:    4 * time.Second,
 		RetryPolicy:         &temporal.RetryPolicy{InitialInterval: 100 * time.Millisecond, MaximumInterval: time.Second},
 	})
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
 	"go.temporal.io/sdk/client"
 	"golang.org/x/sync/errgroup"
 
@@ -29,6 +30,9 @@ import (
 // AbandonedAfter is how long a workflow may be quiet before another takes its place. Temporal itself
 // replaces a lost worker sooner, so this is for a workflow that is lost or has no workers.
 const AbandonedAfter = 8 * time.Second
+
+// stuckAfter is how long a workflow may be quiet although Temporal has it and workers serve its queue.
+const stuckAfter = 90 * time.Second
 
 // Cluster is a connection to Postgres, Temporal and NATS.
 type Cluster struct {
@@ -137,9 +141,8 @@ var ErrNoTemporal = errors.New("cannot reach Temporal")
 // Adopt gives an abandoned navigation a new workflow, unless somebody else just has, or the old one
 // has stirred since seen was read.
 func (c *Cluster) Adopt(ctx context.Context, seen store.Navigation, queue string) error {
-	// The call waits for Temporal, so that an outage opens one epoch at most, at its end.
-	if _, err := c.Temporal.CheckHealth(ctx, &client.CheckHealthRequest{}); err != nil {
-		return fmt.Errorf("%w: %w", ErrNoTemporal, err)
+	if lost, err := c.lost(ctx, seen, queue); err != nil || !lost {
+		return err
 	}
 	if now, err := c.Store.Get(ctx, seen.Number); err != nil || now.Quiet < seen.Quiet {
 		return err
@@ -158,6 +161,29 @@ func (c *Cluster) Adopt(ctx context.Context, seen store.Navigation, queue string
 	c.Logger.Info("starting a new workflow for an abandoned navigation", "navigation", n.ID, "epoch", n.Epoch)
 	_, err = c.Start(ctx, n, plan, queue)
 	return err
+}
+
+// lost tells a workflow that is gone, stuck or without workers from one that is only late. Replacing
+// late ones would add to the load that makes them late, until none got any work done.
+func (c *Cluster) lost(ctx context.Context, n store.Navigation, servedQueue string) (bool, error) {
+	// The call waits for Temporal, so that an outage opens one epoch at most, at its end.
+	described, err := c.Temporal.DescribeWorkflowExecution(ctx, c.WorkflowID(n.ID), "")
+	if _, gone := errors.AsType[*serviceerror.NotFound](err); gone {
+		return true, nil
+	} else if err != nil {
+		return false, fmt.Errorf("%w: %w", ErrNoTemporal, err)
+	}
+	if described.GetWorkflowExecutionInfo().GetStatus() != enums.WORKFLOW_EXECUTION_STATUS_RUNNING || n.Quiet >= stuckAfter {
+		return true, nil
+	}
+	switch described.GetExecutionConfig().GetTaskQueue().GetName() {
+	case servedQueue:
+		return false, nil
+	case c.SharedQueue():
+		standing, err := c.Store.StandingWorkers(ctx)
+		return len(standing) == 0, err
+	}
+	return true, nil
 }
 
 // Pause pauses a running navigation. Its workflow ends when it sees that.

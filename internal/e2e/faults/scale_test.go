@@ -5,14 +5,15 @@ import (
 	"net/http"
 	"strings"
 	"sync/atomic"
+	"syscall"
 	"testing"
 
 	"github.com/nautilod/swget/internal/e2e"
 )
 
+// Not parallel: it would starve the scenarios that share its Temporal.
 func TestTwentyNavigationsAtOnce(t *testing.T) {
 	onlyInFull(t)
-	t.Parallel()
 	const navigations = 20
 	c := newScene(t, usual)
 	c.worker()
@@ -28,6 +29,7 @@ func TestTwentyNavigationsAtOnce(t *testing.T) {
 		c.verifyFindings(fmt.Sprint("crawl-", i))
 	}
 	c.verifyOneAttemptEach()
+	t.Logf("%d workflows were replaced", c.count("swget_data.navigations WHERE epoch > 1"))
 	for url, times := range c.site.requests() {
 		e2e.Equal(t, "requests for "+url, len(times), navigations)
 	}
@@ -96,4 +98,25 @@ func TestHundredsOfHosts(t *testing.T) {
 		seeds = append(seeds, size.person(i))
 	}
 	c.verify(c.Start(c.crawl("crawl", "--seeds", c.Write("seeds.txt", strings.Join(seeds, "\n")))...))
+}
+
+// A workflow is late whenever Temporal is overloaded, and replacing it would only add to that load.
+func TestLateWorkflowIsNotReplaced(t *testing.T) {
+	onlyInFull(t)
+	t.Parallel()
+	settings, own := servicesFor(t, "Temporal")
+	c := sceneOn(t, usual, settings)
+	c.Machine = c.With(t, "SWGET_SLICE=1s")
+	c.worker()
+	command := c.startCrawl()
+	c.await("the site to hold", func() bool { return c.site.reached() > c.site.limit })
+	temporal := own["Temporal"].(*temporalServer).cmd.Process
+	must(t, temporal.Signal(syscall.SIGSTOP))
+	c.await("the workflow to seem abandoned", func() bool {
+		return c.count("swget_data.navigations WHERE ticked_at < now() - interval '10 s'") == 1
+	})
+	c.site.holdAfter(0)
+	must(t, temporal.Signal(syscall.SIGCONT))
+	c.verify(command)
+	e2e.Equal(t, "workflows replaced", c.count("swget_data.navigations WHERE epoch > 1"), 0)
 }
