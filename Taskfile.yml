@@ -33,6 +33,17 @@ tasks:
     desc: Check formatting, and run go vet and golangci-lint
     cmd: .ci/lint
 
+  faults:
+    desc: Run the whole fault suite
+    env:
+      SWGET_FAULTS: full
+    cmd: go test -timeout 60m -count 1 ./internal/e2e/faults {{.CLI_ARGS}}
+
+  bench:
+    desc: Measure against other tools; workloads to run follow --
+    deps: [build]
+    cmd: go run ./internal/bench {{.CLI_ARGS}}
+
   demo:
     desc: Run the paper's film example, offline
     deps: [build]
@@ -40,12 +51,12 @@ tasks:
 
   archive:
     desc: Pack the binary, README, docs and examples into dist/
-    deps: [build]
     vars:
       NAME: swget_{{.VERSION | trimPrefix "v"}}_{{.GOOS}}_{{.GOARCH}}
     cmds:
       - rm -rf "dist/{{.NAME}}"
       - mkdir -p "dist/{{.NAME}}"
       - defer: rm -rf "dist/{{.NAME}}"
-      - cp -R bin/swget README.md docs examples "dist/{{.NAME}}/"
+      - go build -ldflags="-s -w" -o "dist/{{.NAME}}/swget" ./cmd/swget
+      - cp -R README.md docs examples "dist/{{.NAME}}/"
       - tar -C dist -czf "dist/{{.NAME}}.tar.gz" "{{.NAME}}"

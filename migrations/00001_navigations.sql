@@ -126,24 +126,23 @@ CREATE TABLE swget_data.descriptions (
     digest uuid NOT NULL UNIQUE
 );
 
--- Triples are packed some hundreds to a row, which compresses to less than their Turtle.
+-- Triples are packed up to 160 to a row, which compresses to less than their Turtle. Each is a predicate,
+-- an object and its type in UTF-8, with U+FFFF ',' between them and U+FFFF ';' after.
+-- Arrays would be plainer, but take Postgres several times as long to receive.
 CREATE TABLE swget_data.blocks (
     description bigint NOT NULL,
     block       integer NOT NULL,
-    predicates  text[] NOT NULL,
-    objects     text[] NOT NULL,
-    types       text[] NOT NULL,
+    triples     bytea NOT NULL,
     PRIMARY KEY (description, block)
 );
-ALTER TABLE swget_data.blocks
-    ALTER predicates SET STORAGE MAIN, ALTER objects SET STORAGE MAIN, ALTER types SET STORAGE MAIN;
+ALTER TABLE swget_data.blocks ALTER triples SET STORAGE MAIN;
 
--- Which stretch of a block is about which subject.
+-- Which bytes of a block, counted from 0, are about which subject.
 CREATE TABLE swget_data.subjects (
     description bigint NOT NULL,
     block       integer NOT NULL,
-    first       smallint NOT NULL,
-    last        smallint NOT NULL,
+    start       integer NOT NULL,
+    length      integer NOT NULL,
     subject     text COLLATE "C" NOT NULL
 );
 CREATE INDEX ON swget_data.subjects (description);
@@ -183,7 +182,7 @@ CREATE TABLE swget_data.documents (
 CREATE INDEX ON swget_data.documents (description);
 CREATE INDEX ON swget_data.documents USING hash (url);
 
--- The transitions taken, packed like triples. An empty predicate is a passed test or an action.
+-- The transitions taken, packed in arrays. An empty predicate is a passed test or an action.
 CREATE TABLE swget_data.edges (
     navigation  integer NOT NULL,
     documents   text[] NOT NULL,
@@ -207,7 +206,7 @@ BEGIN
         SELECT attrelid::regclass AS relation, attname FROM pg_attribute
         WHERE attrelid IN ('swget_data.blocks'::regclass, 'swget_data.edges'::regclass) AND attlen = -1
     LOOP
-        -- Statistics on array elements cost more than storing them, and no query would use them.
+        -- Statistics on these cost more than storing them, and no query would use them.
         EXECUTE format('ALTER TABLE %s ALTER %I SET STATISTICS 0', packed.relation, packed.attname);
         BEGIN
             EXECUTE format('ALTER TABLE %s ALTER %I SET COMPRESSION lz4', packed.relation, packed.attname);

@@ -56,10 +56,11 @@ COMMENT ON VIEW swget.results IS 'The nodes that the expression reaches, each on
 COMMENT ON COLUMN swget.results.kind IS 'iri, blank or literal';
 COMMENT ON COLUMN swget.results.position IS 'Counts from 1 in commit order, without gaps: safe to tail';
 
--- The last document of the chain of redirects that starts at a document.
+-- The last document of the chain of redirects that starts at a document. It runs with its owner's rights,
+-- as a view does, so that a reader needs none on the tables.
 -- +goose StatementBegin
 CREATE FUNCTION swget_data.destination(of_navigation integer, start uuid)
-RETURNS TABLE (url text, description bigint) LANGUAGE sql STABLE PARALLEL SAFE
+RETURNS TABLE (url text, description bigint) LANGUAGE sql STABLE PARALLEL SAFE SECURITY DEFINER
 BEGIN ATOMIC
     WITH RECURSIVE chain AS (
         SELECT d.url, d.location, d.location_key, d.description, 0 AS hops
@@ -95,6 +96,18 @@ COMMENT ON COLUMN swget.documents.cause IS 'A short form of the error, for group
 COMMENT ON COLUMN swget.documents.stand_ins IS 'For each node that the document is silent on, the IRI that stood in for it';
 COMMENT ON COLUMN swget.documents.reused IS 'The description is an earlier navigation''s, still fresh or confirmed by a 304';
 
+-- +goose StatementBegin
+CREATE FUNCTION swget_data.unpack(triples bytea, start integer, length integer)
+RETURNS TABLE (predicate text, object text, type text) LANGUAGE sql STABLE PARALLEL SAFE
+BEGIN ATOMIC
+    SELECT split_part(triple, U&'\FFFF,', 1), split_part(triple, U&'\FFFF,', 2), split_part(triple, U&'\FFFF,', 3)
+    FROM (
+        -- The last four bytes end the last triple.
+        SELECT unnest(string_to_array(convert_from(substr(triples, start + 1, length - 4), 'UTF8'), U&'\FFFF;'))
+    ) AS packed (triple);
+END;
+-- +goose StatementEnd
+
 CREATE VIEW swget.triples AS
 SELECT n.id AS navigation, d.url AS document, s.subject, t.predicate, t.object,
        swget_data.kind(t.type) AS object_kind, swget_data.datatype(t.type) AS datatype,
@@ -103,10 +116,7 @@ FROM swget_data.navigations n
 JOIN swget_data.documents d ON d.navigation = n.number
 JOIN swget_data.subjects s ON s.description = d.description
 JOIN swget_data.blocks b ON (b.description, b.block) = (s.description, s.block)
-CROSS JOIN LATERAL (
-    SELECT unnest(b.predicates[s.first:s.last]) AS predicate, unnest(b.objects[s.first:s.last]) AS object,
-           unnest(b.types[s.first:s.last]) AS type
-) t;
+CROSS JOIN LATERAL swget_data.unpack(b.triples, s.start, s.length) t;
 COMMENT ON VIEW swget.triples IS 'Every triple of every description. Look-ups by document or by subject use an index.';
 COMMENT ON COLUMN swget.triples.object_kind IS 'iri, blank or literal';
 

@@ -120,6 +120,9 @@ func (o *outputs) finish(report navigation.Report, all fragment.Descriptions) er
 	}
 	if !o.Quiet || report.Incomplete() {
 		output.Summary(os.Stderr, report)
+		if o.Route.DryRun && report.Actions > 0 {
+			say("--dry-run: no action was performed")
+		}
 	}
 	// Ctrl-C should not have to wait for a large graph: the resume writes it.
 	if o.SaveGraph != "" && report.Status != navigation.Paused {

@@ -11,7 +11,6 @@ import (
 	"github.com/nautilod/swget/internal/action"
 	"github.com/nautilod/swget/internal/cluster"
 	"github.com/nautilod/swget/internal/ephemeral"
-	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/route/routeflag"
 	"github.com/nautilod/swget/internal/walk"
 )
@@ -73,15 +72,6 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 		})
 	}
 	return cmd
-}
-
-// compile refuses a route that cannot run, before any service starts.
-func compile(r route.Route) (*walk.Plan, error) {
-	plan, err := walk.Compile(r)
-	if err == nil {
-		err = action.Builtin().Check(plan)
-	}
-	return plan, usage(err)
 }
 
 // compileRun is compile for a navigation that may have custom actions.

@@ -34,7 +34,6 @@ func statusCommand() *cobra.Command {
 				return writeJSON(os.Stdout, report, "  ")
 			}
 			output.Summary(os.Stdout, report)
-			output.Engines(os.Stdout, report.Engines)
 			if advice := howToGoOn(report); advice != "" {
 				say("%s", advice)
 			} else if n.Status == navigation.Running && n.Quiet > cluster.AbandonedAfter {

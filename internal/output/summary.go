@@ -49,6 +49,7 @@ func Summary(w io.Writer, r navigation.Report) {
 		s.line("hint", Safe(hint))
 	}
 	_, _ = io.WriteString(w, s.String())
+	Engines(w, r.Engines)
 }
 
 type summary struct{ strings.Builder }

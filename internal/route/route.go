@@ -15,6 +15,8 @@ type Route struct {
 	Actions Actions `json:"actions"`
 	// TestTimeout limits one test or one action's query on one node.
 	TestTimeout time.Duration `json:"test_timeout"`
+	// BreadthFirst takes pairs in the order found, and not those nearest to a final state first.
+	BreadthFirst bool `json:"breadth_first,omitempty"`
 	// Delegate hands the pairs of a host to its Dswget peer, if it has one.
 	Delegate bool `json:"delegate,omitempty"`
 	// Secrets are stored apart from the rest, where no view shows them.

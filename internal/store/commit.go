@@ -122,7 +122,6 @@ func (r *recording) commit(ctx context.Context, conn *pgx.Conn, done []*Done) (P
 	}
 	r.queueDocuments(batch, done)
 	pairs := r.queuePairs(batch, done)
-	r.queueResults(batch, done)
 	r.queueNotes(batch, done)
 	if err := r.queueFirings(batch, done); err != nil {
 		return Progress{}, err
@@ -132,6 +131,7 @@ func (r *recording) commit(ctx context.Context, conn *pgx.Conn, done []*Done) (P
 	}
 
 	batch = &pgx.Batch{}
+	r.queueResults(batch, done, pairs)
 	r.queueEdges(batch, done, pairs)
 	r.queueLeases(batch, done)
 	r.queueFrontier(batch, done, pairs)
@@ -151,7 +151,7 @@ func (r *recording) queueDocuments(batch *pgx.Batch, done []*Done) {
 	queueDocuments(batch, n.Number, done, r.descriptions)
 	var direct []key
 	for _, d := range done {
-		d.Finding.Count(&n.Counts)
+		d.Count(&n.Counts)
 		if d.Document != nil {
 			d.Document.Count(&n.Counts)
 		} else if d.Direct {

@@ -125,7 +125,7 @@ func TestDescriptionsComeBackIntact(t *testing.T) {
 	}
 	long := rdf.IRI(siteA + incompressible.String())
 	objects := []rdf.Term{
-		long, rdf.Blank("b"), rdf.String(""), rdf.String("_:b"), rdf.String("a\x00\uffff0"), rdf.Tagged("x", "de"),
+		long, rdf.Blank("b"), rdf.String(""), rdf.String("_:b"), rdf.String("a\x00\uffff0\uffff,\uffff;\uffff"), rdf.Tagged("x", "de"),
 		rdf.Typed("01", "http://www.w3.org/2001/XMLSchema#integer"), rdf.String(strings.Repeat("é", blockBytes)),
 	}
 	var want []rdf.Triple

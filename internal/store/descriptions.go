@@ -77,7 +77,8 @@ func insertTriples(ctx context.Context, conn *pgx.Conn, digests []key, ids map[k
 			continue
 		}
 		for number, block := range packed[digest].blocks {
-			blocks.begin(id, int32(number))
+			blocks.begin(3, id, int32(number))
+			blocks.tail = binary.BigEndian.AppendUint32(blocks.tail, uint32(len(block)))
 			blocks.share(block)
 		}
 		for _, s := range packed[digest].subjects {
@@ -85,10 +86,8 @@ func insertTriples(ctx context.Context, conn *pgx.Conn, digests []key, ids map[k
 			if len(s.subject) > maxIndexed {
 				rows = &longSubjects
 			}
-			rows.begin(id, s.block)
-			rows.tail = binary.BigEndian.AppendUint16(append(rows.tail, 0, 0, 0, 2), uint16(s.first))
-			rows.tail = binary.BigEndian.AppendUint16(append(rows.tail, 0, 0, 0, 2), uint16(s.last))
-			rows.tail = appendElement(rows.tail, s.subject)
+			rows.begin(5, id, s.block)
+			rows.tail = appendText(appendInteger(appendInteger(rows.tail, s.start), s.length), s.subject)
 		}
 	}
 	for name, rows := range map[string]*copyRows{"CopyBlocks": &blocks, "CopySubjects": &subjects, "CopyLongSubjects": &longSubjects} {
@@ -99,24 +98,32 @@ func insertTriples(ctx context.Context, conn *pgx.Conn, digests []key, ids map[k
 	return nil
 }
 
-// copyRows are rows of five fields in COPY's binary format, where each field is a length and a value.
+// copyRows are rows in COPY's binary format, where each field is a length and a value.
 type copyRows struct {
 	parts net.Buffers
 	tail  []byte
 }
 
-// begin writes a row's first two fields.
-func (c *copyRows) begin(description int64, block int32) {
+// begin writes how many fields a row has, and the first two.
+func (c *copyRows) begin(fields byte, description int64, block int32) {
 	if c.parts == nil {
 		c.parts = net.Buffers{[]byte("PGCOPY\n\xff\r\n\x00\x00\x00\x00\x00\x00\x00\x00\x00")}
 	}
-	c.tail = binary.BigEndian.AppendUint64(append(c.tail, 0, 5, 0, 0, 0, 8), uint64(description))
-	c.tail = binary.BigEndian.AppendUint32(append(c.tail, 0, 0, 0, 4), uint32(block))
+	c.tail = binary.BigEndian.AppendUint64(append(c.tail, 0, fields, 0, 0, 0, 8), uint64(description))
+	c.tail = appendInteger(c.tail, block)
 }
 
-// share adds fields without copying them.
-func (c *copyRows) share(fields []byte) {
-	c.parts, c.tail = append(c.parts, c.tail, fields), c.tail[len(c.tail):]
+func appendInteger(row []byte, value int32) []byte {
+	return binary.BigEndian.AppendUint32(append(row, 0, 0, 0, 4), uint32(value))
+}
+
+func appendText(row []byte, text string) []byte {
+	return append(binary.BigEndian.AppendUint32(row, uint32(len(text))), text...)
+}
+
+// share adds a field's value without copying it.
+func (c *copyRows) share(value []byte) {
+	c.parts, c.tail = append(c.parts, c.tail, value), c.tail[len(c.tail):]
 }
 
 func (c *copyRows) send(ctx context.Context, conn *pgx.Conn, statement string) error {
@@ -132,18 +139,14 @@ func (c *copyRows) send(ctx context.Context, conn *pgx.Conn, statement string) e
 func (s *Store) Description(ctx context.Context, id int64) (*rdf.Graph, error) {
 	builder := rdf.NewBuilder("")
 	rows, _ := s.work.Query(ctx, sql("Description"), id)
-	var subjects, predicates, objects, types []string
-	var lasts []int16
-	_, err := pgx.ForEachRow(rows, []any{&subjects, &lasts, &predicates, &objects, &types}, func() error {
-		next := 0
-		for i, text := range subjects {
-			for subject := fromResource(text); next < int(lasts[i]); next++ {
-				builder.Add(rdf.Triple{
-					Subject:   subject,
-					Predicate: rdf.IRI(fromText(predicates[next])),
-					Object:    fromColumns(objects[next], types[next]),
-				})
-			}
+	var subjects []string
+	var lengths []int32
+	var block []byte
+	_, err := pgx.ForEachRow(rows, []any{&subjects, &lengths, &block}, func() error {
+		rest := string(block)
+		for i, subject := range subjects {
+			unpack(builder, fromResource(subject), rest[:lengths[i]])
+			rest = rest[lengths[i]:]
 		}
 		return nil
 	})

@@ -93,18 +93,26 @@ func (r *recording) queuePairs(batch *pgx.Batch, done []*Done) *foundPairs {
 	return pairs
 }
 
-func (r *recording) queueResults(batch *pgx.Batch, done []*Done) {
-	seen := map[rdf.Term]bool{}
+// queueResults leaves out the results that must be stored already. A node becomes a result when its
+// pair is first reached, unless its description or a peer has a say.
+func (r *recording) queueResults(batch *pgx.Batch, done []*Done, pairs *foundPairs) {
+	delayed := r.plan.Rules.MaxTriples > 0 || r.plan.Route.Delegate
+	candidates := make(map[rdf.Term]bool, len(done))
+	for _, one := range pairs.all {
+		if one.new || delayed {
+			candidates[one.Node] = true
+		}
+	}
 	var columns nodes
 	for _, d := range done {
 		for _, result := range d.Results {
-			if !seen[result] {
-				seen[result] = true
+			if candidates[result] {
+				delete(candidates, result)
 				columns.add(toNode(result))
 			}
 		}
 	}
-	if n := r.navigation; len(seen) > 0 {
+	if n := r.navigation; len(columns.keys) > 0 {
 		batch.Queue(sql("InsertResults"), n.Number, n.Results, columns.keys, columns.texts, columns.kinds).
 			Query(func(rows pgx.Rows) error {
 				rows.Close()

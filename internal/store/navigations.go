@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -117,7 +116,7 @@ func (s *Store) Create(ctx context.Context, id, schedule string, plan *walk.Plan
 	created := false
 	err = s.transaction(ctx, func(conn *pgx.Conn) error {
 		batch, b := begin(), plan.Route.Budgets
-		batch.Queue(sql("CreateNavigation"), id, publicExpression(plan.Route), public, secrets, schedule,
+		batch.Queue(sql("CreateNavigation"), id, toText(plan.Route.PublicExpression()), public, secrets, schedule,
 			variant(plan.Route), b.MaxDocuments, b.MaxResults, b.MaxBytes, b.Timeout, plan.Route.Network.PerHost,
 		).Query(each(func(pgx.Rows) error { created = true; return nil }))
 		batch.Queue(selectNavigations("ByID"), id).QueryRow(n.scan)
@@ -128,13 +127,6 @@ func (s *Store) Create(ctx context.Context, id, schedule string, plan *walk.Plan
 		return err
 	})
 	return n, created, overlap(err)
-}
-
-var userInfo = regexp.MustCompile(`(://)[^/?#\s"'<>]*@`)
-
-// publicExpression is the expression as the views show it, without the credentials of any URL in it.
-func publicExpression(r route.Route) string {
-	return toText(userInfo.ReplaceAllString(r.Expression, "${1}***@"))
 }
 
 func encodeRoute(r route.Route) (public, secrets string, err error) {

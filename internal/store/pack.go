@@ -1,104 +1,95 @@
 package store
 
 import (
+	"bytes"
 	"crypto/sha256"
-	"encoding/binary"
+	"strings"
 	"sync"
 
 	"github.com/nautilod/swget/internal/rdf"
 )
 
-// A block is unpacked whole for each of its subjects that a query reads, which argues for small ones;
+// A block is decompressed for each of its subjects that a query reads, which argues for small ones;
 // it compresses by what its triples share, which argues for large ones.
 const (
 	blockTriples = 160
 	blockBytes   = 32 << 10
 )
 
+// No text has these, since toText follows the escape with a digit.
+const (
+	nextField   = escape + ","
+	endOfTriple = escape + ";"
+)
+
 // Packed is a description in the form that the tables hold. Packing is done by whoever parsed the
 // document, so that the one committer of a navigation has little left to do.
 type Packed struct {
-	digest key
-	// blocks each hold the three array fields of a row, in COPY's binary format.
+	digest   key
 	blocks   [][]byte
 	subjects []stretch
 }
 
-// stretch is the run of a block's triples that are about one subject, counted from 1.
+// stretch is the run of a block's bytes that is about one subject.
 type stretch struct {
-	subject     string
-	block       int32
-	first, last int16
+	subject              string
+	block, start, length int32
 }
 
-// packer gathers the elements of a block's three arrays.
-type packer struct {
-	predicates, objects, types []byte
-	count                      int
-}
-
-var packers = sync.Pool{New: func() any { return new(packer) }}
+var blockBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // Pack packs a description.
 func Pack(g *rdf.Graph) *Packed {
-	packed, digest := &Packed{}, sha256.New()
-	p := packers.Get().(*packer)
-	defer packers.Put(p)
+	packed, digest := &Packed{subjects: make([]stretch, 0, 16)}, sha256.New()
+	buffer := blockBuffers.Get().(*[]byte)
+	block, count := (*buffer)[:0], 0
 	flush := func() {
-		block := p.finish()
 		digest.Write(block)
-		packed.blocks = append(packed.blocks, block)
+		packed.blocks, block, count = append(packed.blocks, bytes.Clone(block)), block[:0], 0
 	}
 	var subject, predicate rdf.ID
 	var predicateText string
 	for _, triple := range g.All() {
-		if p.count == blockTriples || len(p.objects) > blockBytes {
+		if count == blockTriples || len(block) > blockBytes {
 			flush()
 		}
-		p.count++
-		if triple.S != subject || p.count == 1 {
+		if count++; triple.S != subject || count == 1 {
 			subject = triple.S
 			text, _ := toColumns(g.Term(subject))
-			packed.subjects = append(packed.subjects, stretch{text, int32(len(packed.blocks)), int16(p.count), 0})
+			packed.subjects = append(packed.subjects, stretch{text, int32(len(packed.blocks)), int32(len(block)), 0})
 		}
-		packed.subjects[len(packed.subjects)-1].last = int16(p.count)
 		if triple.P != predicate {
 			predicate, predicateText = triple.P, toText(g.Term(triple.P).Value)
 		}
 		object, kind := toColumns(g.Term(triple.O))
-		p.predicates = appendElement(p.predicates, predicateText)
-		p.objects = appendElement(p.objects, object)
-		p.types = appendElement(p.types, kind)
+		block = append(append(block, predicateText...), nextField...)
+		block = append(append(block, object...), nextField...)
+		block = append(append(block, kind...), endOfTriple...)
+		current := &packed.subjects[len(packed.subjects)-1]
+		current.length = int32(len(block)) - current.start
 	}
-	if p.count > 0 {
+	if count > 0 {
 		flush()
 	}
-	var scratch []byte
 	for _, s := range packed.subjects {
-		scratch = binary.BigEndian.AppendUint16(appendElement(scratch[:0], s.subject), uint16(s.last))
-		digest.Write(scratch)
+		block = appendInteger(appendText(block, s.subject), s.length)
 	}
-	packed.digest = key(digest.Sum(scratch[:0])[:16])
+	digest.Write(block)
+	packed.digest = key(digest.Sum(block[:0])[:16])
+	*buffer = block
+	blockBuffers.Put(buffer)
 	return packed
 }
 
-func appendElement(array []byte, text string) []byte {
-	return append(binary.BigEndian.AppendUint32(array, uint32(len(text))), text...)
-}
-
-// finish returns the block's fields and empties the packer.
-func (p *packer) finish() []byte {
-	const header, textOID = 20, 25
-	block := make([]byte, 0, 3*(4+header)+len(p.predicates)+len(p.objects)+len(p.types))
-	for _, elements := range [][]byte{p.predicates, p.objects, p.types} {
-		// The field's length; then one dimension, no nulls, the element type, the count and the lower bound.
-		for _, word := range []int{header + len(elements), 1, 0, textOID, p.count, 1} {
-			block = binary.BigEndian.AppendUint32(block, uint32(word))
-		}
-		block = append(block, elements...)
+// unpack adds the triples of one stretch.
+func unpack(builder *rdf.Builder, subject rdf.Term, triples string) {
+	for triples != "" {
+		var predicate, object, kind string
+		predicate, triples, _ = strings.Cut(triples, nextField)
+		object, triples, _ = strings.Cut(triples, nextField)
+		kind, triples, _ = strings.Cut(triples, endOfTriple)
+		builder.Add(rdf.Triple{Subject: subject, Predicate: rdf.IRI(fromText(predicate)), Object: fromColumns(object, kind)})
 	}
-	*p = packer{predicates: p.predicates[:0], objects: p.objects[:0], types: p.types[:0]}
-	return block
 }
 
 // Size is roughly the memory that the description takes. A nil description takes none.

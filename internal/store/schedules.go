@@ -50,7 +50,7 @@ func (s *Store) AddSchedule(ctx context.Context, schedule Schedule, r route.Rout
 		return Schedule{}, err
 	}
 	rows, _ := s.read.Query(ctx, sql("AddSchedule"), schedule.Name, schedule.Cron, schedule.Timezone, schedule.Paused,
-		publicExpression(r), public, secrets, schedule.DueAt, replace)
+		toText(r.PublicExpression()), public, secrets, schedule.DueAt, replace)
 	added, err := pgx.CollectOneRow(rows, pgx.RowToStructByPos[Schedule])
 	if errors.Is(err, pgx.ErrNoRows) {
 		err = &UserError{Message: fmt.Sprintf("a schedule is already named %s: choose another name, or give --replace", schedule.Name)}

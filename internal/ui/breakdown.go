@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/store"
 )
 
@@ -85,6 +86,6 @@ func (s *server) breakdown(r *http.Request) (breakdown, error) {
 			return breakdown{}, err
 		}
 		summary, err := s.cluster.Store.Summary(ctx, n)
-		return breakdown{Breakdown: counts, Problems: append([]navigation.Problem{}, summary.Problems...), Hints: convert(summary.Hints, masked)}, err
+		return breakdown{Breakdown: counts, Problems: append([]navigation.Problem{}, summary.Problems...), Hints: convert(summary.Hints, route.Masked)}, err
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"github.com/nautilod/swget/internal/nautilod"
+	"github.com/nautilod/swget/internal/route"
 )
 
 // automaton starts in state 0.
@@ -28,7 +29,7 @@ func automatonOf(a *nautilod.Automaton) automaton {
 			view.Final = append(view.Final, state)
 		}
 		for _, t := range a.Transitions(state) {
-			view.Transitions = append(view.Transitions, transition{state, t.To, kinds[t.Kind], masked(t.Label)})
+			view.Transitions = append(view.Transitions, transition{state, t.To, kinds[t.Kind], route.Masked(t.Label)})
 		}
 	}
 	return view

@@ -12,6 +12,7 @@ import (
 	"github.com/nautilod/swget/internal/deref"
 	"github.com/nautilod/swget/internal/fragment"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/internal/walk"
 )
@@ -71,13 +72,13 @@ func (s *server) why(r *http.Request) (why explanation, err error) {
 	}
 	terms := []rdf.Term{o.node}
 	for i, edge := range why.Path {
-		why.Path[i].Label = masked(edge.Label)
+		why.Path[i].Label = route.Masked(edge.Label)
 		if edge.From != edge.To {
 			terms = append(terms, edge.From)
 		}
 	}
 	for i, reason := range why.Reasons {
-		why.Reasons[i].Message = masked(reason.Message)
+		why.Reasons[i].Message = route.Masked(reason.Message)
 	}
 	why.Nodes, err = s.nodes(r.Context(), o, terms)
 	return why, err

@@ -22,7 +22,7 @@ type report struct {
 
 func reportOf(n store.Navigation) report {
 	view := report{n.Report(), n.Schedule}
-	view.Expression, view.StopReason = masked(view.Expression), masked(view.StopReason)
+	view.Expression, view.StopReason = route.Masked(view.Expression), route.Masked(view.StopReason)
 	return view
 }
 

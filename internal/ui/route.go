@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -159,15 +158,10 @@ func (s *server) plan(d draft) (*walk.Plan, error) {
 	return plan, err
 }
 
-var userInfo = regexp.MustCompile(`(://)[^/?#\s"<>]*@`)
-
-// masked hides the credentials of any URL that the user typed.
-func masked(text string) string { return userInfo.ReplaceAllString(text, "${1}***@") }
-
 // draftOf returns what the API may show of a stored route, with only the settings that are not the default.
 func (s *server) draftOf(r route.Route) draft {
 	d := draft{
-		Seeds: convert(r.Seeds, masked), Expression: masked(r.Expression), Settings: settingsOf(r),
+		Seeds: convert(r.Seeds, route.Masked), Expression: route.Masked(r.Expression), Settings: settingsOf(r),
 		Prefixes: maskedValues(r.Prefixes), Define: maskedValues(r.Definitions), ExampleWeb: r.Replay == exampleWebPath(s.home),
 	}
 	usual := settingsOf(route.Default())
@@ -178,7 +172,7 @@ func (s *server) draftOf(r route.Route) draft {
 func maskedValues(texts map[string]string) map[string]string {
 	shown := make(map[string]string, len(texts))
 	for name, text := range texts {
-		shown[name] = masked(text)
+		shown[name] = route.Masked(text)
 	}
 	return shown
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nautilod/swget/internal/harvest"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/route"
 )
 
 const shownRuns = 10
@@ -22,7 +23,7 @@ type schedule struct {
 }
 
 func scheduleOf(s harvest.Schedule) schedule {
-	return schedule{s.Name, s.Cron, s.Timezone, s.Paused, masked(s.Expression), s.Next, convert(s.Runs, reportOf)}
+	return schedule{s.Name, s.Cron, s.Timezone, s.Paused, route.Masked(s.Expression), s.Next, convert(s.Runs, reportOf)}
 }
 
 func (s *server) schedules(r *http.Request) (page[schedule], error) {

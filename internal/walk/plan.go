@@ -54,6 +54,9 @@ func (p *Plan) Begin(ctx context.Context) (Finding, error) {
 // Priority orders the frontier: lowest first. Taking the pairs nearest to a final state first gets
 // the most results out of a budget.
 func (p *Plan) Priority(state nautilod.State) int {
+	if p.Route.BreadthFirst {
+		return 0
+	}
 	return p.Automaton.Distance(state)
 }
 

@@ -86,6 +86,7 @@ func settings(d *draft) []setting {
 		{"strict", forRun | forFetch, toggle, into(&r.Strict, parseBool), "refuse a document with bad syntax, rather than keep what can be read"},
 
 		{"max-results", forNavigation, single, into(&b.MaxResults, parseCount[int64]), "stop after `N` results; 0 is no limit"},
+		{"breadth-first", forNavigation, toggle, into(&r.BreadthFirst, parseBool), "spend a budget near the seeds, and not on the pairs nearest to a result"},
 		{"max-documents", forNavigation, single, into(&b.MaxDocuments, parseCount[int64]), "stop after `N` documents; 0 is no limit"},
 		{"max-size", forNavigation, single, into(&b.MaxBytes, parseSize), "stop after this `SIZE` of traffic: 50 (MB), 500KB, 2GiB; 0 is no limit"},
 		{"timeout", forNavigation, single, into(&b.Timeout, ParseDuration), "stop after running for this `TIME`: 90 (seconds), 15m, 2h; 0 is no limit"},

@@ -1,26 +1,3 @@
--- name: HoldOffSweep
--- Keeps prune from removing a description that this transaction is about to refer to.
-SELECT pg_advisory_xact_lock_shared('swget_data.descriptions'::regclass::oid::bigint)
-
--- name: InsertDescriptions
--- Sorted, so that two workers inserting overlapping descriptions lock them in the same order.
-INSERT INTO swget_data.descriptions (digest) SELECT unnest($1::uuid[]) ORDER BY 1
-ON CONFLICT DO NOTHING
-RETURNING digest, id
-
--- name: FindDescriptions
-SELECT digest, id FROM swget_data.descriptions WHERE digest = ANY ($1)
-
--- name: LiveDescriptions
-SELECT id FROM swget_data.descriptions WHERE id = ANY ($1)
-
--- name: CopyBlocks
-COPY swget_data.blocks (description, block, predicates, objects, types) FROM STDIN BINARY
-
--- name: InsertSubjects
-INSERT INTO swget_data.subjects (description, block, first, last, subject)
-SELECT unnest($1::bigint[]), unnest($2::integer[]), unnest($3::smallint[]), unnest($4::smallint[]), unnest($5::text[])
-
 -- name: FinishTasks
 -- Takes documents out of the frontier, but only for the lease that holds them: that is what makes a
 -- second or late commit change nothing. Returns the pairs that arrived after the claim.
@@ -54,13 +31,15 @@ WHERE navigation = $1 AND key = $2 AND outcome = 'redirect'
 RETURNING true
 
 -- name: InsertPairs
+-- The navigation's lock is held, so no other transaction can add one between the check and the insert.
+-- OFFSET 0 keeps the check a probe for each pair.
 INSERT INTO swget_data.pairs (navigation, key, state, node, type)
-SELECT $1, unnest($2::uuid[]), unnest($3::integer[]), unnest($4::text[]), unnest($5::text[])
-ON CONFLICT DO NOTHING
+SELECT $1, key, state, node, type
+FROM (SELECT unnest($2::uuid[]), unnest($3::integer[]), unnest($4::text[]), unnest($5::text[])) AS found (key, state, node, type)
+WHERE NOT EXISTS (SELECT FROM swget_data.pairs p WHERE (p.navigation, p.key, p.state) = ($1, found.key, found.state) OFFSET 0)
 RETURNING key, state
 
 -- name: InsertResults
--- The navigation's lock is held, so no other transaction can add one between the check and the insert.
 INSERT INTO swget_data.results (navigation, position, key, node, type)
 SELECT $1, $2 + row_number() OVER (), key, node, type
 FROM unnest($3::uuid[], $4::text[], $5::text[]) AS found (key, node, type)

@@ -1,7 +1,7 @@
 -- name: Description
-SELECT s.subjects, s.lasts, b.predicates, b.objects, b.types
+SELECT s.subjects, s.lengths, b.triples
 FROM (
-    SELECT block, array_agg(subject ORDER BY first) AS subjects, array_agg(last ORDER BY first) AS lasts
+    SELECT block, array_agg(subject ORDER BY start) AS subjects, array_agg(length ORDER BY start) AS lengths
     FROM swget_data.subjects WHERE description = $1 GROUP BY block
 ) s
 CROSS JOIN LATERAL (SELECT * FROM swget_data.blocks WHERE description = $1 AND block = s.block LIMIT 1) b
