@@ -142,6 +142,7 @@ func (s *slice) dispatch(lease store.Lease, affinity string) error {
 	}
 	return s.Bus.Dispatch(chosen, bus.Batch{
 		Navigation: s.input.Number, Epoch: s.input.Epoch, Lease: lease.ID, Stored: lease.Host == "",
+		Alone: len(s.workers) == 1,
 	})
 }
 

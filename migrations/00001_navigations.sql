@@ -182,6 +182,18 @@ CREATE TABLE swget_data.documents (
 CREATE INDEX ON swget_data.documents (description);
 CREATE INDEX ON swget_data.documents USING hash (url);
 
+-- The latest description of a URL that a navigation may reuse or revalidate.
+-- +goose StatementBegin
+CREATE FUNCTION swget_data.lend(to_navigation integer, of_url text) RETURNS SETOF swget_data.documents
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM swget_data.documents earlier
+    WHERE url = of_url AND outcome = 'ok'
+      AND (SELECT variant FROM swget_data.navigations WHERE number = earlier.navigation)
+        = (SELECT variant FROM swget_data.navigations WHERE number = to_navigation)
+    ORDER BY fetched_at DESC LIMIT 1
+$$;
+-- +goose StatementEnd
+
 -- The transitions taken, packed in arrays. An empty predicate is a passed test or an action.
 CREATE TABLE swget_data.edges (
     navigation  integer NOT NULL,
@@ -300,6 +312,20 @@ BEGIN
           AND attnum > 0 AND attstattarget IS DISTINCT FROM 0
     LOOP
         EXECUTE format('ALTER TABLE %s ALTER %I SET STATISTICS 10', sampled.relation, sampled.attname);
+    END LOOP;
+END $$;
+-- +goose StatementEnd
+
+-- Rows of these tables are only ever added, so a vacuum has nothing to free, and statistics hold
+-- until a table has doubled.
+-- +goose StatementBegin
+DO $$
+DECLARE
+    growing text;
+BEGIN
+    FOREACH growing IN ARRAY '{pairs,results,descriptions,blocks,subjects,documents,edges}'::text[] LOOP
+        EXECUTE format('ALTER TABLE swget_data.%I SET (autovacuum_vacuum_insert_threshold = 1000000,
+                        autovacuum_analyze_scale_factor = 1)', growing);
     END LOOP;
 END $$;
 -- +goose StatementEnd

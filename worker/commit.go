@@ -67,6 +67,7 @@ func (s *session) persist(done []*store.Done) bool {
 		switch {
 		case err == nil:
 			w.metrics.committed(done, time.Since(began))
+			s.ahead.frontier.Store(progress.ToDereference + progress.ToAsk)
 			w.cluster.Bus.Announce(s.key.number, progress)
 			return !progress.Ended || len(progress.Finished) > 0
 		case errors.Is(err, store.ErrPruned):

@@ -24,6 +24,7 @@ func (s *session) lane(ctx context.Context, b *batch) error {
 		case err != nil && ctx.Err() == nil:
 			return err
 		case err == nil:
+			s.runAhead(b, &done.Finding)
 			b.pending.Add(1)
 			s.done <- handled{done: done, batch: b}
 		}
@@ -43,7 +44,7 @@ func (s *session) handle(ctx context.Context, b *batch, task *store.Task) (*stor
 	}
 	if !b.Stored {
 		began := time.Now()
-		if document, err = s.plan.Fetch(ctx, s.web, task.URL, task.Known); err != nil {
+		if document, err = s.fetch(ctx, task); err != nil {
 			return nil, err
 		}
 		s.worker.metrics.fetched(document, time.Since(began))

@@ -26,6 +26,7 @@ type session struct {
 	peers  *peer.Client
 	meter  *walk.Meter
 	graphs *graphs
+	ahead  ahead
 	// running ends with the navigation.
 	running context.Context
 	end     context.CancelFunc
@@ -92,6 +93,8 @@ func (s *session) open(ctx context.Context) (err error) {
 	}
 	s.web, s.graphs, s.done = web, newGraphs(w.cluster.Store), make(chan handled, commitQueue)
 	s.closers = append(s.closers, closeWeb, func() { close(s.done) })
+	s.ahead.fetches = map[string]*early{}
+	s.ahead.frontier.Store(n.ToDereference + n.ToAsk)
 	go s.commitAll()
 	if s.plan.Route.Delegate {
 		if err := s.joinPeers(); err != nil {

@@ -31,6 +31,8 @@ type Batch struct {
 	Lease      int64 `json:"lease"`
 	// Stored is set if the documents need no fetching.
 	Stored bool `json:"stored,omitempty"`
+	// Alone is set if the navigation has no other worker.
+	Alone bool `json:"alone,omitempty"`
 }
 
 // Dispatch sends a batch to a worker.

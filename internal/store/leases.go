@@ -118,6 +118,22 @@ func (s *Store) Claim(ctx context.Context, lease int64, worker string) ([]Task, 
 	return tasks, err
 }
 
+// Unseen returns, as tasks with no lease or visits, the URLs that a navigation has neither stored nor queued.
+func (s *Store) Unseen(ctx context.Context, number int32, urls []string) ([]Task, error) {
+	keys, texts := make([]key, len(urls)), make([]string, len(urls))
+	for i, url := range urls {
+		keys[i], texts[i] = keyOf(url), toText(url)
+	}
+	rows, _ := s.work.Query(ctx, sql("Unseen"), number, keys, texts)
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (Task, error) {
+		var url string
+		var record documentRow
+		err := row.Scan(record.targets(&url)...)
+		url = fromText(url)
+		return Task{URL: url, Known: record.document(url)}, err
+	})
+}
+
 // Renew extends leases, and returns those that still exist.
 func (s *Store) Renew(ctx context.Context, leases []int64) ([]int64, error) {
 	rows, _ := s.work.Query(ctx, sql("RenewLeases"), leases, LeaseTime)

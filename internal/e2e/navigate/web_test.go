@@ -73,6 +73,16 @@ func TestTheRealWeb(t *testing.T) {
 		w.view("select url, cause from documents where ID and outcome = 'failed' order by 1", "/h0|too many redirects;/loop|redirect loop")
 	})
 
+	pages := map[string]string{}
+	for i := range 40 {
+		pages[fmt.Sprint("/", i)] = fmt.Sprintf("303 /page/%d", i)
+		pages[fmt.Sprint("/page/", i)] = fmt.Sprintf("</%d> foaf:knows </%d>, </%d> .", i, i+1, i/2)
+	}
+	on("a chain is fetched once, and no further than needed", e2e.Turtle(pages), func(w *webTest) {
+		e2e.Same(w, "results", w.run(0, "/0", "foaf:knows{0,30}").Lines(), w.web.Everybody(31))
+		e2e.Equal(w, "URLs and repeats", [...]int{len(w.web.Requests()), w.web.Repeats()}, [...]int{60, 0})
+	})
+
 	on("a moved IRI stands in", e2e.Turtle(map[string]string{"/old": "301 /new", "/new": `<#me> foaf:name "N" .`}), func(w *webTest) {
 		e2e.Same(w, "results", w.run(0, "/old#me", "foaf:name").Lines(), []string{`"N"`})
 		w.view("select url, stand_ins from documents where ID order by 1", `/new|{"/old#me": "/new#me"};/old|{"/old#me": "/new#me"}`)

@@ -86,11 +86,7 @@ LEFT JOIN LATERAL (
     UNION ALL
     (SELECT outcome, http_status, location, see_other, error, syntax, warnings, etag, last_modified,
             fresh_until, fetched_at, triples, description
-     FROM swget_data.documents earlier
-     WHERE claimed.host <> '' AND url = f.url AND outcome = 'ok'
-       AND (SELECT variant FROM swget_data.navigations WHERE number = earlier.navigation)
-         = (SELECT variant FROM swget_data.navigations WHERE number = claimed.navigation)
-     ORDER BY fetched_at DESC LIMIT 1)
+     FROM swget_data.lend(claimed.navigation, f.url) WHERE claimed.host <> '')
 ) d ON true
 WHERE f.lease = $1
 ORDER BY leased.place
@@ -128,3 +124,14 @@ closed AS (
 )
 UPDATE swget_data.leases l SET open = l.open - finished.documents, expires_at = clock_timestamp() + $3::interval
 FROM finished WHERE l.id = finished.id AND l.open > finished.documents
+
+-- name: Unseen
+SELECT wanted.url, d.*
+FROM unnest($2::uuid[], $3::text[]) AS wanted (key, url)
+LEFT JOIN LATERAL (
+    SELECT outcome, http_status, location, see_other, error, syntax, warnings, etag, last_modified,
+           fresh_until, fetched_at, triples, description
+    FROM swget_data.lend($1, wanted.url)
+) d ON true
+WHERE NOT EXISTS (SELECT FROM swget_data.documents WHERE navigation = $1 AND key = wanted.key OFFSET 0)
+  AND NOT EXISTS (SELECT FROM swget_data.frontier WHERE navigation = $1 AND key = wanted.key OFFSET 0)
