@@ -25,6 +25,7 @@ type handled struct {
 // commitAll commits whatever is waiting, again and again. A lone document is committed at once; under
 // load, those that arrive during one transaction share the next.
 func (s *session) commitAll() {
+	beside := make(chan struct{}, 1)
 	for first := range s.done {
 		group, size := []handled{first}, 0
 		for len(s.done) > 0 && len(group) < commitQueue && size < commitBytes {
@@ -33,7 +34,18 @@ func (s *session) commitAll() {
 				size += next.done.Packed.Size()
 			}
 		}
-		s.commit(group)
+		// Descriptions are written before the navigation's lock is taken, so a second transaction keeps
+		// Postgres busy while the first is in this process. A budget's flush needs them in order.
+		if len(group) < commitQueue/2 || s.plan.Route.Budgets.MaxBytes > 0 {
+			s.commit(group)
+			continue
+		}
+		select {
+		case beside <- struct{}{}:
+			go func() { s.commit(group); <-beside }()
+		default:
+			s.commit(group)
+		}
 	}
 }
 

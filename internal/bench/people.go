@@ -91,15 +91,15 @@ func (p *people) appendDocument(b []byte, i int) []byte {
 		t.text = p.appendURL(t.text, friend)
 		t.put(">")
 	}
-	for range 7 {
-		t.put(" ;\n    foaf:nick \"").words(2).put("\" ;\n    foaf:topic_interest topic:").words(1)
+	for interest := range 7 {
+		t.put(" ;\n    foaf:nick \"").words(3).put("\" ;\n    foaf:topic_interest topic:").words(1).put(strconv.Itoa(interest))
 	}
 	for post := range 8 {
 		t.put(" ;\n    foaf:made <#post").put(strconv.Itoa(post)).put(">")
 	}
 	for post := range 8 {
 		t.put(" .\n\n<#post").put(strconv.Itoa(post)).put("> a foaf:Document ;\n    dct:creator <> ;\n    dct:title \"").words(4)
-		t.put("\"@en ;\n    dct:abstract \"").words(14).put("\"@en ;\n    dct:created ").date().put(" ;\n    dct:modified ").date()
+		t.put("\"@en ;\n    dct:abstract \"").words(17).put("\"@en ;\n    dct:created ").date().put(" ;\n    dct:modified ").date()
 		t.put(" ;\n    dct:extent ").number(100, 99999).put(" ;\n    dct:identifier \"").number(1e11, 1e12)
 		t.put("\" ;\n    dct:subject topic:").words(1).put(" ;\n    dct:relation topic:").words(1)
 	}

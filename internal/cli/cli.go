@@ -89,9 +89,9 @@ func Main(args []string) int {
 	return ending.code
 }
 
-// heapFloor makes the collector wait for some 64 MB of garbage. A crawl's live heap is small and its
+// heapFloor makes the collector wait for some 32 MB of garbage. A crawl's live heap is small and its
 // garbage plentiful, so it would otherwise run a hundred times a second. The floor's own pages are never touched.
-func heapFloor() []byte { return make([]byte, 64<<20) }
+func heapFloor() []byte { return make([]byte, 32<<20) }
 
 // say writes a message on standard error.
 func say(format string, args ...any) { fmt.Fprintf(os.Stderr, "swget: "+format+"\n", args...) }

@@ -13,7 +13,7 @@ const (
 	resultsPerPage = 5000
 	firingsPerPage = 200
 	// breath gathers the results of several commits into one read.
-	breath = 40 * time.Millisecond
+	breath = 100 * time.Millisecond
 )
 
 // Tail passes a navigation's results and firings to an observer, each once, from the first on.

@@ -49,7 +49,7 @@ func (n *Navigation) Progress() Progress {
 // firings. A task whose lease has been taken back changes nothing.
 func (s *Store) Commit(ctx context.Context, number int32, plan *walk.Plan, worker string, done []*Done) (Progress, error) {
 	var progress Progress
-	err := s.transaction(ctx, func(conn *pgx.Conn) error {
+	err := transactionIn(ctx, s.commits, func(conn *pgx.Conn) error {
 		descriptions, batch, err := storeDescriptions(ctx, conn, done)
 		if err != nil {
 			return err

@@ -2,19 +2,14 @@ package store
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"net"
 	"slices"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/nautilod/swget/internal/rdf"
 )
-
-// maxIndexed is the longest subject that is trusted to fit a B-tree's entry.
-const maxIndexed = 2000
 
 // ErrPruned says that a description lent by an earlier navigation was pruned before the commit.
 var ErrPruned = errors.New("a reused description was pruned meanwhile")
@@ -65,74 +60,17 @@ func storeDescriptions(ctx context.Context, conn *pgx.Conn, done []*Done) (map[k
 	if len(ids) < len(digests) {
 		batch.Queue(sql("FindDescriptions"), digests).Query(collect)
 	}
-	return ids, batch, insertTriples(ctx, conn, digests, ids, fresh)
-}
-
-// insertTriples copies the blocks and subjects of the new descriptions.
-func insertTriples(ctx context.Context, conn *pgx.Conn, digests []key, ids map[key]int64, packed map[key]*Packed) error {
-	var blocks, subjects, longSubjects copyRows
+	var added []numbered
 	for _, digest := range digests {
-		id, isNew := ids[digest]
-		if !isNew {
-			continue
-		}
-		for number, block := range packed[digest].blocks {
-			blocks.begin(3, id, int32(number))
-			blocks.tail = binary.BigEndian.AppendUint32(blocks.tail, uint32(len(block)))
-			blocks.share(block)
-		}
-		for _, s := range packed[digest].subjects {
-			rows := &subjects
-			if len(s.subject) > maxIndexed {
-				rows = &longSubjects
-			}
-			rows.begin(5, id, s.block)
-			rows.tail = appendText(appendInteger(appendInteger(rows.tail, s.start), s.length), s.subject)
+		if id, isNew := ids[digest]; isNew {
+			added = append(added, numbered{fresh[digest], id})
 		}
 	}
-	for name, rows := range map[string]*copyRows{"CopyBlocks": &blocks, "CopySubjects": &subjects, "CopyLongSubjects": &longSubjects} {
-		if err := rows.send(ctx, conn, sql(name)); err != nil {
-			return err
-		}
+	if isSmall(added) {
+		queueTriples(batch, added)
+		return ids, batch, nil
 	}
-	return nil
-}
-
-// copyRows are rows in COPY's binary format, where each field is a length and a value.
-type copyRows struct {
-	parts net.Buffers
-	tail  []byte
-}
-
-// begin writes how many fields a row has, and the first two.
-func (c *copyRows) begin(fields byte, description int64, block int32) {
-	if c.parts == nil {
-		c.parts = net.Buffers{[]byte("PGCOPY\n\xff\r\n\x00\x00\x00\x00\x00\x00\x00\x00\x00")}
-	}
-	c.tail = binary.BigEndian.AppendUint64(append(c.tail, 0, fields, 0, 0, 0, 8), uint64(description))
-	c.tail = appendInteger(c.tail, block)
-}
-
-func appendInteger(row []byte, value int32) []byte {
-	return binary.BigEndian.AppendUint32(append(row, 0, 0, 0, 4), uint32(value))
-}
-
-func appendText(row []byte, text string) []byte {
-	return append(binary.BigEndian.AppendUint32(row, uint32(len(text))), text...)
-}
-
-// share adds a field's value without copying it.
-func (c *copyRows) share(value []byte) {
-	c.parts, c.tail = append(c.parts, c.tail, value), c.tail[len(c.tail):]
-}
-
-func (c *copyRows) send(ctx context.Context, conn *pgx.Conn, statement string) error {
-	if c.parts == nil {
-		return nil
-	}
-	c.parts = append(c.parts, c.tail, []byte{0xff, 0xff})
-	_, err := conn.PgConn().CopyFrom(ctx, &c.parts, statement)
-	return err
+	return ids, batch, copyTriples(ctx, conn, added)
 }
 
 // Description reads a stored description.

@@ -23,6 +23,9 @@ import (
 type Store struct {
 	// work serves the statements of a running navigation, and read those that scan.
 	work, read *pgxpool.Pool
+	// commits serves Commit alone. Leases are then never renewed late for want of a connection, and the
+	// heavy work stays on few backends, which have its pages mapped and its plans made.
+	commits *pgxpool.Pool
 	// Installation names this database among others that share a Temporal or NATS server.
 	Installation string
 }
@@ -35,12 +38,17 @@ func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
 	}
 	s := &Store{read: read}
 	config := read.Config()
-	config.MaxConns = 12
+	config.MaxConns = 6
 	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
 		_, err := conn.Exec(ctx, sql("TuneSession"))
 		return err
 	}
 	if s.work, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config); err != nil {
+		read.Close()
+		return nil, err
+	}
+	if s.commits, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config.Copy()); err != nil {
+		s.work.Close()
 		read.Close()
 		return nil, err
 	}
@@ -56,6 +64,7 @@ func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
 
 // Close ends the connections.
 func (s *Store) Close() {
+	s.commits.Close()
 	s.work.Close()
 	s.read.Close()
 }
@@ -117,7 +126,11 @@ func sql(name string) string {
 // transaction runs a transaction that batches open and close with their own BEGIN and COMMIT, which
 // saves two round trips. Whatever run leaves open is rolled back.
 func (s *Store) transaction(ctx context.Context, run func(*pgx.Conn) error) error {
-	return s.work.AcquireFunc(ctx, func(pooled *pgxpool.Conn) error {
+	return transactionIn(ctx, s.work, run)
+}
+
+func transactionIn(ctx context.Context, pool *pgxpool.Pool, run func(*pgx.Conn) error) error {
+	return pool.AcquireFunc(ctx, func(pooled *pgxpool.Conn) error {
 		conn := pooled.Conn()
 		err := run(conn)
 		if conn.PgConn().TxStatus() != 'I' {

@@ -22,3 +22,10 @@ COPY swget_data.subjects (description, block, start, length, subject) FROM STDIN
 
 -- name: CopyLongSubjects
 COPY swget_data.long_subjects (description, block, start, length, subject) FROM STDIN BINARY
+
+-- name: InsertBlock
+INSERT INTO swget_data.blocks (description, block, triples) VALUES ($1, $2, $3)
+
+-- name: InsertSubjects
+INSERT INTO swget_data.subjects (description, block, start, length, subject)
+SELECT unnest($1::bigint[]), unnest($2::integer[]), unnest($3::integer[]), unnest($4::integer[]), unnest($5::text[])
