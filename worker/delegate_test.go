@@ -133,7 +133,7 @@ func (f *federation) check(t *testing.T, c e2e.Case) {
 	}
 	e2e.Same(t, "results", results, slices.Concat(c.Results, slices.Repeat([]string{"_:"}, c.BlankResults)))
 	for _, action := range ok(f.store.Actions(t.Context(), n.Number, 0, n.Actions)) {
-		firings = append(firings, fmt.Sprint(name(action.Firing.Node), len(action.Firing.Rows)))
+		firings = append(firings, fmt.Sprint(name(action.Node), len(action.Rows)))
 	}
 	for _, firing := range c.Firings {
 		wantedFirings = append(wantedFirings, fmt.Sprint(firing.Node, firing.Rows))

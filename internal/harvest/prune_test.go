@@ -69,7 +69,7 @@ func TestWhatIsPruned(t *testing.T) {
 	// A navigation that is resumed after it was chosen is no longer old.
 	must(db.Resume(db.ctx, paused.Number, plan, false))
 	must(db.Pause(db.ctx, paused.Number))
-	if must(db.Store.Prune(db.ctx, paused, false)) {
+	if must(db.Prune(db.ctx, paused, false)) {
 		t.Error("a navigation was pruned although it had been resumed")
 	}
 	check(Pruning{OlderThan: month, Resumable: true, Audit: true}, "[audited failed][]0")
@@ -87,7 +87,7 @@ func TestWhatIsPruned(t *testing.T) {
 func TestSweepWaitsForACommitThatUsesADescription(t *testing.T) {
 	db, plan, web := newDatabase(t), planFor(":p", "a"), map[string]string{"a": ":a :p :b ."}
 	conn, blocker := db.connect(t), db.connect(t)
-	must(db.Store.Prune(db.ctx, db.navigate("old", plan, web), false))
+	must(db.Prune(db.ctx, db.navigate("old", plan, web), false))
 	n := db.begin("new", plan)
 	done := db.fetch(n, plan, web)
 	committed, swept := make(chan error, 1), make(chan error, 1)
