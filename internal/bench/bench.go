@@ -128,6 +128,14 @@ func (b *bench) serve(flags ...string) {
 	b.crawl(new(samples), w, everybody)
 }
 
+// warmServe is serve for one that has been at work: a first large crawl also pays for the memory that
+// Postgres and the worker then keep. It returns that crawl's time.
+func (b *bench) warmServe() (first samples) {
+	b.serve()
+	b.withWeb(shape{people: people{Documents: 20_000}}, func(w *web) { b.crawl(&first, w, everybody) })
+	return first
+}
+
 func (b *bench) stopDaemons() {
 	for _, cmd := range slices.Backward(b.daemons) {
 		// Either fails only for a process that has ended already.

@@ -24,7 +24,7 @@ func (b *bench) withWeb(s shape, use func(*web)) {
 }
 
 func (b *bench) wide() {
-	b.serve()
+	first := b.warmServe()
 	var floor, wget, plain, tested samples
 	var inTests float64
 	wget2, noWget := exec.LookPath("wget2")
@@ -47,6 +47,7 @@ func (b *bench) wide() {
 		})
 	}
 	compare("Wide: 20,000 documents", plain, "floor", floor)
+	compare("The same as the first large crawl of a new `serve`", first, "floor", floor)
 	if noWget == nil {
 		compare("`wget2 -i` on the same", wget, "floor", floor)
 	} else {
@@ -80,7 +81,7 @@ func (b *bench) storage(w *web, id string, before, turtle int64) {
 }
 
 func (b *bench) beside(name string, s shape, perHost int, floorName string) {
-	b.serve()
+	b.warmServe()
 	var floor, took samples
 	for range b.rounds {
 		b.withWeb(s, func(w *web) {
@@ -126,7 +127,7 @@ func (b *bench) comunica() {
 		row(name, "not installed", "")
 		return
 	}
-	b.serve()
+	b.warmServe()
 	var ours, theirs samples
 	for range b.rounds {
 		b.withWeb(shape{people: people{Documents: 1000}}, func(w *web) {
@@ -145,7 +146,7 @@ func (b *bench) million() { b.scale(1_000_000, "1,000,000") }
 
 // scale runs once, since it is long. The small crawl comes first, as a peak can only rise.
 func (b *bench) scale(documents int, name string) {
-	b.serve()
+	b.warmServe()
 	var small, large samples
 	for range b.rounds {
 		b.withWeb(shape{people: people{Documents: 20_000}}, func(w *web) { b.crawl(&small, w, everybody) })

@@ -82,6 +82,8 @@ func runWeb(description string) {
 func (s *webServer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if s.saved != nil {
 		time.Sleep(s.Delay)
+		// Each measurement fetches in full, though an earlier one has stored the same documents.
+		r.Header.Del("If-None-Match")
 		s.saved.ServeHTTP(w, r)
 		return
 	}

@@ -47,8 +47,9 @@ type attendant struct {
 	id      string
 	warn    func(string)
 	// own is the command's worker, which it has only if there is no standing one.
-	own *worker.Worker
-	run client.WorkflowRun
+	own   *worker.Worker
+	floor []byte
+	run   client.WorkflowRun
 }
 
 // attend starts a navigation's workflow, and shows what it finds until it ends.
@@ -108,6 +109,7 @@ func (a *attendant) queue(ctx context.Context) (string, error) {
 		if err != nil || len(standing) > 0 {
 			return a.cluster.SharedQueue(), err
 		}
+		a.floor = heapFloor()
 		a.own, err = startWorker(ctx, a.cluster, worker.Config{Only: a.number, NoEffects: !action.HasEffects(a.plan)})
 		if err != nil {
 			return "", err

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
 	"slices"
 	"syscall"
 
@@ -64,7 +63,6 @@ func Main(args []string) int {
 	// A closed pipe must come back as an error, so that the navigation is paused and the services stop.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 
-	defer runtime.KeepAlive(heapFloor())
 	root, started := newRoot()
 	root.SetArgs(routeflag.PaperForm(args, func(word string) bool { return isCommand(root, word) }))
 	err := root.ExecuteContext(ctx)
@@ -88,10 +86,6 @@ func Main(args []string) int {
 	}
 	return ending.code
 }
-
-// heapFloor makes the collector wait for some 32 MB of garbage. A crawl's live heap is small and its
-// garbage plentiful, so it would otherwise run a hundred times a second. The floor's own pages are never touched.
-func heapFloor() []byte { return make([]byte, 32<<20) }
 
 // say writes a message on standard error.
 func say(format string, args ...any) { fmt.Fprintf(os.Stderr, "swget: "+format+"\n", args...) }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -92,6 +93,7 @@ func compileRun(ctx context.Context, invocation routeflag.Invocation, declared [
 }
 
 func runEphemeral(ctx context.Context, plan *walk.Plan, out *outputs) error {
+	defer runtime.KeepAlive(heapFloor())
 	n := ephemeral.New(out.ID, plan, action.Builtin(), out.observer())
 	report, err := n.Run(ctx)
 	if err != nil && ctx.Err() == nil {

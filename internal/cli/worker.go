@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -62,6 +63,7 @@ func (d *daemon) run(ctx context.Context) error {
 		}
 		defer func() { _ = listener.Close() }()
 	}
+	defer runtime.KeepAlive(heapFloor())
 	logger := d.logger()
 	return withCluster(ctx, logger, func(c *cluster.Cluster) error {
 		w, err := startWorker(ctx, c, worker.Config{Concurrency: d.concurrency})
@@ -141,3 +143,7 @@ func envCommand() *cobra.Command {
 		},
 	}
 }
+
+// heapFloor, while it is kept alive, makes the collector wait for some 32 MB of garbage. A crawl's live
+// heap is small and its garbage plentiful. The floor's own pages are never touched.
+func heapFloor() []byte { return make([]byte, 32<<20) }
