@@ -24,8 +24,8 @@ type bench struct {
 	rounds      int
 	env         []string
 	daemons     []*exec.Cmd
-	// commandPeak is the peak resident memory of the commands run, in MB.
-	commandPeak int64
+	// commandPeak is the peak resident memory of the commands run, in MB, and commandFile the part that is the binary.
+	commandPeak, commandFile int64
 }
 
 func withBench(binary string, rounds int, run func(*bench)) {
@@ -63,7 +63,8 @@ func (b *bench) exec(code int, program string, args ...string) string {
 		case err = <-ended:
 			running = false
 		case <-tick:
-			b.commandPeak = max(b.commandPeak, peak(cmd.Process.Pid))
+			b.commandPeak = max(b.commandPeak, resident(cmd.Process.Pid, "VmHWM"))
+			b.commandFile = max(b.commandFile, resident(cmd.Process.Pid, "RssFile"))
 		}
 	}
 	if cmd.ProcessState.ExitCode() != code {
@@ -143,25 +144,4 @@ func (b *bench) stopDaemons() {
 		_ = cmd.Wait()
 	}
 	b.daemons = nil
-}
-
-// peakMemory returns, in MB, the peak resident memory of serve, of the supervisor that holds Temporal
-// and NATS, and of the commands. It needs Linux.
-func (b *bench) peakMemory() (serve, services, command int64) {
-	for _, process := range must(filepath.Glob("/proc/[0-9]*")) {
-		if line, _ := os.ReadFile(process + "/cmdline"); bytes.HasSuffix(line, []byte("services\x00"+b.path("home")+"\x00")) {
-			services = peak(must(strconv.Atoi(filepath.Base(process))))
-		}
-	}
-	return peak(b.daemons[0].Process.Pid), services, b.commandPeak
-}
-
-// peak returns zero for a process that has ended.
-func peak(pid int) int64 {
-	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-	_, rest, found := strings.Cut(string(status), "VmHWM:")
-	if !found {
-		return 0
-	}
-	return must(strconv.ParseInt(strings.Fields(rest)[0], 10, 64)) * 1024 / 1e6
 }

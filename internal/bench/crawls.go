@@ -151,14 +151,12 @@ func (b *bench) scale(documents int, name string) {
 	for range b.rounds {
 		b.withWeb(shape{people: people{Documents: 20_000}}, func(w *web) { b.crawl(&small, w, everybody) })
 	}
-	serve0, services0, command0 := b.peakMemory()
+	before := b.peakMemory()
 	b.withWeb(shape{people: people{Documents: documents}}, func(w *web) {
 		report, _ := b.crawl(&large, w, everybody)
 		compare(name+" documents", large, "20,000 take", small)
-		serve, services, command := b.peakMemory()
-		before, after := serve0+services0+command0, serve+services+command
-		row("Peak memory there", fmt.Sprintf("%d MB (serve %d, Temporal and NATS %d, the command %d); at 20,000, %d MB (%d, %d, %d)",
-			after, serve, services, command, before, serve0, services0, command0), fmt.Sprintf("%.2fx", float64(after)/float64(before)))
+		after := b.peakMemory()
+		row("Peak memory there", fmt.Sprintf("%s; at 20,000, %s", after, before), fmt.Sprintf("%.2fx", float64(after.total())/float64(before.total())))
 
 		var empty, byDocument, bySubject samples
 		for round := range 5 {
@@ -202,11 +200,11 @@ func (b *bench) workers() {
 			b.daemon("worker", "--concurrency", concurrency)
 		}
 		var took samples
-		b.withWeb(shape{people: people{Documents: 8000}, Hosts: 128, Delay: 50 * time.Millisecond}, func(w *web) { b.crawl(&took, w, everybody) })
+		b.withWeb(shape{people: people{Documents: 5000}, Hosts: 128, Delay: 200 * time.Millisecond}, func(w *web) { b.crawl(&took, w, everybody) })
 		if count == 1 {
 			one = took
 		}
-		row(fmt.Sprintf("%d worker(s) of %s requests: 8,000 documents, 128 hosts, 50 ms", count, concurrency),
+		row(fmt.Sprintf("%d worker(s) of %s requests: 5,000 documents, 128 hosts, 200 ms", count, concurrency),
 			took.String(), fmt.Sprintf("%.2fx as fast", one.median()/took.median()))
 	}
 }
