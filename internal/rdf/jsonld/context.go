@@ -137,6 +137,7 @@ func placed(err error, at int) error {
 
 // withContext applies an @context entry of the document.
 func (p *Parser) withContext(active *activeContext, v *value) (*activeContext, error) {
+	p.contextAt = v.at
 	local, err := prepare(v.generic(), p.options.Base)
 	if err == nil {
 		active, err = p.apply(active, local, mode{}, nil)
@@ -153,6 +154,7 @@ func (p *Parser) withScoped(active *activeContext, t *term, m mode, at int) (*ac
 	if result := active.derived[key]; result != nil {
 		return result, nil
 	}
+	p.contextAt = at
 	result, err := p.apply(active, t.scoped, m, nil)
 	if err != nil {
 		return nil, placed(err, at)

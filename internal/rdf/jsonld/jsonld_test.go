@@ -66,10 +66,41 @@ func TestFeatures(t *testing.T) {
 	}
 }
 
+func TestOneFaultyTermCostsItsOwnTriples(t *testing.T) {
+	for name, c := range map[string]struct {
+		context  string
+		warnings int
+	}{
+		"a wrong type":           {`"x": {"@container": 1}, "y": null`, 1},
+		"an unknown container":   {`"x": {"@container": "@bag"}, "y": 7`, 2},
+		"a cycle":                {`"x": "y:a", "y": "x:b"`, 2},
+		"a faulty prefix":        {`"x": {"@id": 1}, "y": "x:b"`, 2},
+		"a keyword and no name":  {`"x": null, "y": null, "@id": "e:i", "": "e:j"`, 2},
+		"a directive of no type": {`"x": null, "y": null, "@protected": ""`, 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			contexts := jsonld.NewContexts(func(_ context.Context, url string) ([]byte, string, error) {
+				return []byte(`{"@context": {"@vocab": "http://e.test/", "e": "http://e.test/", "p": {"@id": "e:q", "@type": "@id"}, ` + c.context + `}}`), url, nil
+			})
+			const document = "{\n" + `"@context": "context", "@id": "/s", "p": "/o", "x": 1, "y": 2, "z": 3}`
+			for range 2 {
+				g, warnings, err := parse(t, document, false, contexts)
+				if err != nil || len(warnings) != c.warnings || !strings.HasPrefix(warnings[0], "line 2,") {
+					t.Fatal(err, warnings)
+				}
+				expect(t, g, `:s :q :o; :z 3 .`)
+			}
+			if g, _, err := parse(t, document, true, contexts); err == nil || g.Len() > 0 {
+				t.Errorf("strict: %d triples, %v", g.Len(), err)
+			}
+		})
+	}
+}
+
 func TestOneFaultCostsOneEntry(t *testing.T) {
 	document := inVocabulary("", `"p": 1,
 "q": [{"@value": 1, "@language": "en"}, 2],
-"r": {"@context": {"x": {"@container": 1}}},
+"r": {"@context": 1},
 "s": {"@id": "/a b"},
 "t": {"@value": "x", "@language": "en_US"},
 "u": {"@value": "soon", "@type": "http://www.w3.org/2001/XMLSchema#date"}`)

@@ -60,6 +60,8 @@ type Parser struct {
 	// These belong to the current call of Parse.
 	ctx  context.Context
 	text []byte
+	// contextAt is where the text names the context that is being applied.
+	contextAt int
 }
 
 // NewParser returns a parser with the arguments of ParseInto.

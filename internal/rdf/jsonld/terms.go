@@ -69,6 +69,10 @@ func (p *Parser) terms(a *activeContext, d *definitions, m mode) (*termSet, erro
 		}
 	}
 	defined, err := createDefinitions(d.entries, names, a.vocab, s.outside)
+	_, faulty := errors.AsType[*fault](err)
+	if faulty && !p.options.Strict {
+		defined, err = p.salvage(&s, names)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +84,8 @@ func (p *Parser) terms(a *activeContext, d *definitions, m mode) (*termSet, erro
 			}
 		}
 	}
-	if set.independentOf(a) {
+	// What was salvaged is not shared: the next document needs the warnings too, or is read strictly.
+	if !faulty && set.independentOf(a) {
 		d.standalone.Store(set)
 	}
 	return set, nil
@@ -146,15 +151,9 @@ func (s *survey) size(name string, depth int) (int, error) {
 		return 0, &rdf.LimitError{Limit: "JSON-LD terms defined through one another", Max: maxDepth}
 	}
 	s.sizes[name] = 0
-	expanded, _ := entry.(map[string]any)
 	size := 0
-	for _, reference := range []any{name, entry, expanded["@id"], expanded["@reverse"], expanded["@type"]} {
-		iri, isText := reference.(string)
-		if !isText {
-			continue
-		}
-		prefix, _, _ := strings.Cut(iri, ":")
-		for _, used := range []string{iri, prefix} {
+	for _, iri := range references(name, entry) {
+		for _, used := range []string{iri, prefixOf(iri)} {
 			stem, err := s.size(used, depth+1)
 			if err != nil {
 				return 0, err
@@ -164,6 +163,23 @@ func (s *survey) size(name string, depth int) (int, error) {
 	}
 	s.sizes[name] = size
 	return size, nil
+}
+
+// references returns the texts of a definition that may be other terms, or begin with one.
+func references(name string, entry any) []string {
+	expanded, _ := entry.(map[string]any)
+	texts := []string{name}
+	for _, reference := range []any{entry, expanded["@id"], expanded["@reverse"], expanded["@type"]} {
+		if text, isText := reference.(string); isText {
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}
+
+func prefixOf(iri string) string {
+	prefix, _, _ := strings.Cut(iri, ":")
+	return prefix
 }
 
 // createDefinitions has json-gold check and expand the terms of one context object. It gets no URL to
