@@ -5,8 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/spf13/cobra"
-
 	"github.com/nautilod/swget/internal/action"
 	"github.com/nautilod/swget/internal/cluster"
 	"github.com/nautilod/swget/internal/navigation"
@@ -16,10 +14,6 @@ import (
 	"github.com/nautilod/swget/internal/suggest"
 	"github.com/nautilod/swget/internal/walk"
 )
-
-func bindCustomActions(cmd *cobra.Command) *[]string {
-	return cmd.Flags().StringSlice("custom-action", nil, "accept the action `NAME`, though no running worker offers it yet (repeatable)")
-}
 
 // compileCustom is compile for a route whose actions may also be declared, or offered by a live worker.
 // It starts no service to find that out.

@@ -39,13 +39,12 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 	}
 	flags := routeflag.Bind(cmd.Flags())
 	completeWords(cmd, "format", "text", "jsonl", "csv")
-	declared := bindCustomActions(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		invocation, err := flags.Resolve(args, os.Stdin)
 		if err != nil {
 			return usage(err)
 		}
-		plan, err := compileRun(cmd.Context(), invocation, *declared)
+		plan, err := compileRun(cmd.Context(), invocation)
 		if err != nil {
 			return err
 		}
@@ -76,13 +75,13 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 }
 
 // compileRun is compile for a navigation that may have custom actions.
-func compileRun(ctx context.Context, invocation routeflag.Invocation, declared []string) (*walk.Plan, error) {
+func compileRun(ctx context.Context, invocation routeflag.Invocation) (*walk.Plan, error) {
 	if !invocation.Ephemeral {
-		return compileCustom(ctx, invocation.Route, declared)
+		return compileCustom(ctx, invocation.Route, invocation.CustomActions)
 	}
 	plan, err := walk.Compile(invocation.Route)
 	if err == nil {
-		err = action.Builtin().Declare(declared...).Check(plan)
+		err = action.Builtin().Declare(invocation.CustomActions...).Check(plan)
 	}
 	if err == nil && !plan.Route.DryRun {
 		if custom := action.Builtin().Unknown(plan); len(custom) > 0 {

@@ -59,7 +59,7 @@ has --revalidate=false, and downloads only those that changed.`,
 	zone := cmd.Flags().String("timezone", "UTC", "read --cron by the clock of this `ZONE`, such as Europe/Rome")
 	cmd.Flags().BoolVar(&d.Paused, "paused", false, "add it paused")
 	cmd.Flags().BoolVar(&d.Replace, "replace", false, "replace the schedule of that name, if there is one")
-	flags, declared := routeflag.Bind(cmd.Flags()), bindCustomActions(cmd)
+	flags := routeflag.Bind(cmd.Flags())
 	cmd.Flags().Lookup("revalidate").DefValue = "true"
 	cmd.Flags().Lookup("save-graph").Usage = "dereference the results too, for swget diff and swget export; no `FILE` is written"
 	unattended := []string{"id", "ephemeral", "detach", "format", "report", "emit", "quiet"}
@@ -87,7 +87,7 @@ has --revalidate=false, and downloads only those that changed.`,
 		if err != nil {
 			return usage(err)
 		}
-		if d.Plan, err = compileCustom(ctx, invocation.Route, *declared); err != nil {
+		if d.Plan, err = compileCustom(ctx, invocation.Route, invocation.CustomActions); err != nil {
 			return err
 		}
 		if invocation.Report+invocation.Emit+invocation.SaveGraph != "" {

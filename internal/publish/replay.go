@@ -59,9 +59,6 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 // Addr returns the host and port to send requests to.
 func (s *Server) Addr() string { return s.listener.Addr().String() }
 
-// Warnings returns those of the Web being served.
-func (s *Server) Warnings() []string { return s.web.Warnings() }
-
 // Requests returns how often each URL was asked for, whether or not it was found. That includes robots.txt.
 func (s *Server) Requests() map[string]int {
 	s.mu.Lock()

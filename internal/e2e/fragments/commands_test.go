@@ -34,6 +34,8 @@ func TestWithoutServices(t *testing.T) {
 		"add --custom-action archive": {"run", seed, "archive" + rows},
 		"did you mean post?":          {"run", seed, "archive" + rows + "/psot" + rows},
 		"did you mean archive?":       {"run", seed, "archvie" + rows, "--custom-action", "archive"},
+		"did you mean shelve?":        {"run", seed, "shleve" + rows, "-f", m.Write("own.yaml", "custom-action: [archive, shelve]")},
+		"an action's name":            {"run", seed, "archive" + rows, "--custom-action", "archive()"},
 		"only a worker":               {"run", seed, "archive" + rows, "--custom-action", "archive", "--ephemeral"},
 	} {
 		e2e.Contains(t, m.Run(2, args...).Stderr, want)

@@ -30,6 +30,8 @@ type Invocation struct {
 	// SaveGraph is a file. If it is empty and Route.FetchResults is set, the file is ID.nq.
 	SaveGraph                string
 	Ephemeral, Detach, Quiet bool
+	// CustomActions are accepted although no worker offers them.
+	CustomActions []string
 }
 
 // Flags holds what the user gave on one command line.

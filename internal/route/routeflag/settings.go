@@ -105,6 +105,7 @@ func settings(d *draft) []setting {
 		{"allow-private", forAll, toggle, into(&n.AllowPrivate, parseBool), "let links lead to loopback and private addresses"},
 
 		{"dry-run", forRun, toggle, into(&r.DryRun, parseBool), "record the firings of actions and perform none"},
+		{"custom-action", forRun, list, d.addCustomActions, "accept the action `NAME`, though no running worker offers it yet (repeatable)"},
 		{"action-attempts", forNavigation, single, into(&a.Attempts, parseCount[int]), "give up on a firing after `N` attempts"},
 		{"smtp", forNavigation, single, into(&r.Secrets.SMTP, parseText), "send mail through this `URL` instead of $SWGET_SMTP_URL"},
 		{"mail-to", forNavigation, single, into(&a.MailTo, parseText), "recipient `ADDRESS` for a sendEmail that names none"},
@@ -195,6 +196,16 @@ func (d *draft) setHeader(text string) error {
 		return h.Host == header.Host && strings.EqualFold(h.Name, header.Name)
 	})
 	d.Route.Secrets.Headers = append(others, header)
+	return nil
+}
+
+func (d *draft) addCustomActions(text string) error {
+	for name := range strings.SplitSeq(text, ",") {
+		if name = trim(name); !definitionName.MatchString(name) {
+			return fmt.Errorf("give an action's name, such as index, not %q", name)
+		}
+		d.CustomActions = append(d.CustomActions, name)
+	}
 	return nil
 }
 
