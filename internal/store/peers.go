@@ -54,6 +54,10 @@ func (s *Store) SeeEngine(ctx context.Context, number, epoch int32, e navigation
 }
 
 func (s *Store) engines(ctx context.Context, n Navigation) (engines []navigation.Engine, err error) {
+	var delegated bool
+	if err := s.work.QueryRow(ctx, sql("HasEngines"), n.Number).Scan(&delegated); err != nil || !delegated {
+		return nil, err
+	}
 	err = s.scan(ctx, "Engines", pgx.StrictNamedArgs{"navigation": n.Number}, func(row pgx.Rows) error {
 		var e navigation.Engine
 		var epoch int32

@@ -30,30 +30,33 @@ type Store struct {
 	Installation string
 }
 
-// Open connects to the database and brings its schema up to date.
+// Open connects to the database and brings its schema up to date. Each connection costs a command some
+// 20 ms, so only the pool that nearly every command uses gets one now.
 func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
-	read, err := connect.Postgres(ctx, settings, func(config *pgxpool.Config) { config.MaxConns = 8 })
+	var reading *pgxpool.Config
+	work, err := connect.Postgres(ctx, settings, func(config *pgxpool.Config) {
+		reading = config.Copy()
+		reading.MaxConns, config.MaxConns = 8, 6
+		config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+			_, err := conn.Exec(ctx, sql("TuneSession"))
+			return err
+		}
+	})
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{read: read}
-	config := read.Config()
-	config.MaxConns = 6
-	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
-		_, err := conn.Exec(ctx, sql("TuneSession"))
-		return err
-	}
-	if s.work, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config); err != nil {
-		read.Close()
+	s := &Store{work: work}
+	if s.read, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), reading); err != nil {
+		work.Close()
 		return nil, err
 	}
-	if s.commits, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config.Copy()); err != nil {
-		s.work.Close()
-		read.Close()
+	if s.commits, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), work.Config()); err != nil {
+		s.read.Close()
+		work.Close()
 		return nil, err
 	}
-	if err = migrations.Apply(ctx, read); err == nil {
-		err = read.QueryRow(ctx, sql("Installation")).Scan(&s.Installation)
+	if err = migrations.Apply(ctx, work); err == nil {
+		err = work.QueryRow(ctx, sql("Installation")).Scan(&s.Installation)
 	}
 	if err != nil {
 		s.Close()

@@ -18,6 +18,9 @@ ON CONFLICT (navigation, host) DO UPDATE
         delegated_to = ARRAY(SELECT DISTINCT unnest(e.delegated_to || excluded.delegated_to) ORDER BY 1)
     WHERE e.epoch <= excluded.epoch
 
+-- name: HasEngines
+SELECT EXISTS (SELECT FROM swget_data.engines WHERE navigation = $1)
+
 -- name: Engines
 -- An engine's states are those of the pairs that the frontier still holds for its host.
 SELECT e.epoch, e.host, e.delegated_to, e.lost, coalesce(d.documents, 0), waiting.states
