@@ -57,6 +57,6 @@ tasks:
       - rm -rf "dist/{{.NAME}}"
       - mkdir -p "dist/{{.NAME}}"
       - defer: rm -rf "dist/{{.NAME}}"
-      - go build -ldflags="-s -w" -o "dist/{{.NAME}}/swget" ./cmd/swget
+      - go build -buildvcs=auto -ldflags="-s -w" -o "dist/{{.NAME}}/swget" ./cmd/swget
       - cp -R README.md docs examples "dist/{{.NAME}}/"
       - tar -C dist -czf "dist/{{.NAME}}.tar.gz" "{{.NAME}}"

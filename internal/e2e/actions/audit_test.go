@@ -23,7 +23,7 @@ func documentedQueries(t *testing.T, id string) map[string]string {
 	}
 	queries := map[string]string{}
 	for _, block := range regexp.MustCompile("(?s)```sql\n(.*?)\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
-		queries[strings.TrimPrefix(block[1], "-- ")] = strings.ReplaceAll(block[2], "'films'", "'"+id+"'")
+		queries[strings.TrimPrefix(block[1], "-- ")] = strings.ReplaceAll(block[2], "'notify'", "'"+id+"'")
 	}
 	return queries
 }
