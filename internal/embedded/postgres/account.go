@@ -83,6 +83,8 @@ func (a account) command(path string, args ...string) *exec.Cmd {
 	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(line string) bool {
 		return strings.HasPrefix(line, "PG") || strings.HasPrefix(line, "SWGET_")
 	}), "LC_ALL=C")
+	// Without these, glibc gives a backend's memory back after each statement and faults it in for the next.
+	cmd.Env = append(cmd.Env, "MALLOC_TRIM_THRESHOLD_=16777216", "MALLOC_MMAP_THRESHOLD_=16777216", "MALLOC_TOP_PAD_=1048576")
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	switch a.mode {
 	case asOther:
