@@ -126,18 +126,21 @@ CREATE TABLE swget_data.descriptions (
     digest uuid NOT NULL UNIQUE
 );
 
--- Triples are packed up to 160 to a row, which compresses to less than their Turtle. Each is a predicate,
--- an object and its type in UTF-8, with U+FFFF ',' between them and U+FFFF ';' after.
--- Arrays would be plainer, but take Postgres several times as long to receive.
+-- Triples are packed up to 160 to a row, which compresses to less than their Turtle. A block is UTF-8, and
+-- begins with its header: the names of its predicates and types, each followed by U+FFFF ','. A triple
+-- is a predicate's number in the header, an object and its type's number, with U+FFFF ',' between them and
+-- U+FFFF ';' after. Arrays would be plainer, but take Postgres several times as long to receive.
 CREATE TABLE swget_data.blocks (
     description bigint NOT NULL,
     block       integer NOT NULL,
+    -- The header's length in bytes.
+    header      integer NOT NULL,
     triples     bytea NOT NULL,
     PRIMARY KEY (description, block)
 );
 ALTER TABLE swget_data.blocks ALTER triples SET STORAGE MAIN;
 
--- Which bytes of a block, counted from 0, are about which subject.
+-- Which bytes of a block, counted from 0 after its header, are about which subject.
 CREATE TABLE swget_data.subjects (
     description bigint NOT NULL,
     block       integer NOT NULL,

@@ -97,14 +97,17 @@ COMMENT ON COLUMN swget.documents.stand_ins IS 'For each node that the document 
 COMMENT ON COLUMN swget.documents.reused IS 'The description is an earlier navigation''s, still fresh or confirmed by a 304';
 
 -- +goose StatementBegin
-CREATE FUNCTION swget_data.unpack(triples bytea, start integer, length integer)
+CREATE FUNCTION swget_data.unpack(triples bytea, header integer, start integer, length integer)
 RETURNS TABLE (predicate text, object text, type text) LANGUAGE sql STABLE PARALLEL SAFE
 BEGIN ATOMIC
-    SELECT split_part(triple, U&'\FFFF,', 1), split_part(triple, U&'\FFFF,', 2), split_part(triple, U&'\FFFF,', 3)
+    SELECT names[split_part(triple, U&'\FFFF,', 1)::integer], split_part(triple, U&'\FFFF,', 2),
+           names[split_part(triple, U&'\FFFF,', 3)::integer]
     FROM (
         -- The last four bytes end the last triple.
-        SELECT unnest(string_to_array(convert_from(substr(triples, start + 1, length - 4), 'UTF8'), U&'\FFFF;'))
-    ) AS packed (triple);
+        SELECT names, unnest(string_to_array(convert_from(substr(triples, header + start + 1, length - 4), 'UTF8'), U&'\FFFF;'))
+        -- OFFSET 0 has the header split once, not for each triple.
+        FROM (SELECT string_to_array(convert_from(substr(triples, 1, header), 'UTF8'), U&'\FFFF,') OFFSET 0) AS split (names)
+    ) AS packed (names, triple);
 END;
 -- +goose StatementEnd
 
@@ -116,7 +119,7 @@ FROM swget_data.navigations n
 JOIN swget_data.documents d ON d.navigation = n.number
 JOIN swget_data.subjects s ON s.description = d.description
 JOIN swget_data.blocks b ON (b.description, b.block) = (s.description, s.block)
-CROSS JOIN LATERAL swget_data.unpack(b.triples, s.start, s.length) t;
+CROSS JOIN LATERAL swget_data.unpack(b.triples, b.header, s.start, s.length) t;
 COMMENT ON VIEW swget.triples IS 'Every triple of every description. Look-ups by document or by subject use an index.';
 COMMENT ON COLUMN swget.triples.object_kind IS 'iri, blank or literal';
 

@@ -40,7 +40,7 @@ func queueTriples(batch *pgx.Batch, added []numbered) {
 	var subjects []string
 	for _, d := range added {
 		for number, block := range d.blocks {
-			batch.Queue(sql("InsertBlock"), d.id, number, block)
+			batch.Queue(sql("InsertBlock"), d.id, number, block.header, block.text)
 		}
 		for _, s := range d.subjects {
 			descriptions, blocks, subjects = append(descriptions, d.id), append(blocks, s.block), append(subjects, s.subject)
@@ -56,9 +56,9 @@ func copyTriples(ctx context.Context, conn *pgx.Conn, added []numbered) error {
 	var blocks, subjects, longSubjects copyRows
 	for _, d := range added {
 		for number, block := range d.blocks {
-			blocks.begin(3, d.id, int32(number))
-			blocks.tail = binary.BigEndian.AppendUint32(blocks.tail, uint32(len(block)))
-			blocks.share(block)
+			blocks.begin(4, d.id, int32(number))
+			blocks.tail = binary.BigEndian.AppendUint32(appendInteger(blocks.tail, block.header), uint32(len(block.text)))
+			blocks.share(block.text)
 		}
 		for _, s := range d.subjects {
 			rows := &subjects

@@ -54,7 +54,7 @@ func (s *Store) Commit(ctx context.Context, number int32, plan *walk.Plan, worke
 		if err != nil {
 			return err
 		}
-		r := &recording{plan: plan, worker: worker, navigation: &Navigation{}, descriptions: descriptions}
+		r := &recording{plan: plan, worker: worker, navigation: &Navigation{}, descriptions: descriptions, recent: &s.recent}
 		queueLock(batch, number, r.navigation)
 		var held []*Done
 		r.queueFinish(batch, number, done, &held)
@@ -78,6 +78,7 @@ type recording struct {
 	worker       string
 	navigation   *Navigation
 	descriptions map[key]int64
+	recent       *recentPairs
 	// finished counts the tasks taken out of the frontier, by host.
 	finished map[string]int
 	// late are the pairs that reached a document while it was being handled.
@@ -143,7 +144,11 @@ func (r *recording) commit(ctx context.Context, conn *pgx.Conn, done []*Done) (P
 	queueSave(batch, n)
 	progress := n.Progress()
 	progress.Finished = r.finished
-	return progress, commit(ctx, conn, batch)
+	if err := commit(ctx, conn, batch); err != nil {
+		return Progress{}, err
+	}
+	r.recent.add(pairs.sent, pairs.era)
+	return progress, nil
 }
 
 func (r *recording) queueDocuments(batch *pgx.Batch, done []*Done) {

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/jackc/pgx/v5"
+
 	"github.com/nautilod/swget/internal/connect"
 	"github.com/nautilod/swget/internal/deref"
 	"github.com/nautilod/swget/internal/navigation"
@@ -148,6 +150,21 @@ func TestDescriptionsComeBackIntact(t *testing.T) {
 	h.check(h.store.read.QueryRow(t.Context(), "SELECT count(*) FROM swget.triples WHERE subject = $1", long.Value).Scan(&count))
 	if count != 2*blockTriples {
 		t.Errorf("the view has %d triples of the long subject, want %d", count, 2*blockTriples)
+	}
+	rows, _ := h.store.read.Query(t.Context(), `SELECT subject, predicate, object, object_kind, coalesce(datatype, ''), coalesce(language, '') FROM swget.triples`)
+	shown, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (c [6]string, err error) {
+		err = row.Scan(&c[0], &c[1], &c[2], &c[3], &c[4], &c[5])
+		return c, err
+	})
+	h.check(err)
+	kinds := map[rdf.Kind]string{rdf.KindIRI: "iri", rdf.KindBlank: "blank", rdf.KindLiteral: "literal"}
+	for _, triple := range want {
+		subject, _ := toColumns(triple.Subject)
+		object, _ := toColumns(triple.Object)
+		row := [6]string{subject, triple.Predicate.Value, object, kinds[triple.Object.Kind], triple.Object.Datatype, triple.Object.Language}
+		if !slices.Contains(shown, row) {
+			t.Fatalf("the view lacks %.80q", row)
+		}
 	}
 }
 

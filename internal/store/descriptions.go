@@ -79,13 +79,9 @@ func (s *Store) Description(ctx context.Context, id int64) (*rdf.Graph, error) {
 	rows, _ := s.work.Query(ctx, sql("Description"), id)
 	var subjects []string
 	var lengths []int32
-	var block []byte
-	_, err := pgx.ForEachRow(rows, []any{&subjects, &lengths, &block}, func() error {
-		rest := string(block)
-		for i, subject := range subjects {
-			unpack(builder, fromResource(subject), rest[:lengths[i]])
-			rest = rest[lengths[i]:]
-		}
+	var stored block
+	_, err := pgx.ForEachRow(rows, []any{&subjects, &lengths, &stored.header, &stored.text}, func() error {
+		stored.unpack(builder, subjects, lengths)
 		return nil
 	})
 	if err != nil {

@@ -23,6 +23,8 @@ const (
 // found is a pair as one commit sees it.
 type found struct {
 	nautilod.Pair
+	// stored is set unless the pair is visited.
+	stored storedPair
 	// by is the finding that settled the pair, or nil if it needs its own document.
 	by *Done
 	// visited is set if the pair came out of the frontier, and new if this commit is the first to reach it.
@@ -33,6 +35,9 @@ type found struct {
 type foundPairs struct {
 	all    []*found
 	byPair map[nautilod.Pair]*found
+	// sent are those that went to Postgres, in this era of the recent pairs.
+	sent []*found
+	era  int
 }
 
 func (f *foundPairs) add(pair nautilod.Pair) *found {
@@ -62,25 +67,25 @@ func (r *recording) queuePairs(batch *pgx.Batch, done []*Done) *foundPairs {
 			pairs.add(pair)
 		}
 	}
-	type stored struct {
-		key   key
-		state int32
-	}
-	byKey := make(map[stored]*found, len(pairs.all))
-	var columns nodes
-	var states []int32
+	unvisited := make([]*found, 0, len(pairs.all))
 	for _, one := range pairs.all {
 		if !one.visited {
-			n := toNode(one.Node)
-			byKey[stored{n.key, int32(one.State)}] = one
-			columns.add(n)
-			states = append(states, int32(one.State))
+			one.stored = storedPair{toNode(one.Node).key, r.navigation.Number, r.navigation.Epoch, int32(one.State)}
+			unvisited = append(unvisited, one)
 		}
 	}
-	if len(states) == 0 {
+	if pairs.sent, pairs.era = r.recent.unknown(unvisited); len(pairs.sent) == 0 {
 		return pairs
 	}
-	var inserted stored
+	byKey := make(map[storedPair]*found, len(pairs.sent))
+	var columns nodes
+	var states []int32
+	for _, one := range pairs.sent {
+		text, kind := toColumns(one.Node)
+		columns.add(node{one.stored.key, text, kind})
+		byKey[one.stored], states = one, append(states, one.stored.state)
+	}
+	inserted := storedPair{navigation: r.navigation.Number, epoch: r.navigation.Epoch}
 	batch.Queue(sql("InsertPairs"), r.navigation.Number, columns.keys, states, columns.texts, columns.kinds).
 		Query(each(func(row pgx.Rows) error {
 			if err := row.Scan(&inserted.key, &inserted.state); err != nil {

@@ -135,7 +135,7 @@ func (s *Store) Resume(ctx context.Context, number int32, plan *walk.Plan, retry
 			return err
 		}
 		n.Counts = navigation.Counts{Actions: n.Actions, ActionsPending: n.ActionsPending, ActionsFailed: n.ActionsFailed}
-		_, err := (&recording{plan: plan, navigation: &n}).commit(ctx, conn, []*Done{{Finding: seeds}})
+		_, err := (&recording{plan: plan, navigation: &n, recent: &s.recent}).commit(ctx, conn, []*Done{{Finding: seeds}})
 		return err
 	})
 	return n, overlap(err)

@@ -123,7 +123,7 @@ func (s *Store) Create(ctx context.Context, id, schedule string, plan *walk.Plan
 		if err := conn.SendBatch(ctx, batch).Close(); err != nil || !created {
 			return err
 		}
-		_, err := (&recording{plan: plan, navigation: &n}).commit(ctx, conn, []*Done{{Finding: seeds}})
+		_, err := (&recording{plan: plan, navigation: &n, recent: &s.recent}).commit(ctx, conn, []*Done{{Finding: seeds}})
 		return err
 	})
 	return n, created, overlap(err)

@@ -1,8 +1,9 @@
 package store
 
 import (
-	"bytes"
 	"crypto/sha256"
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -26,8 +27,14 @@ const (
 // document, so that the one committer of a navigation has little left to do.
 type Packed struct {
 	digest   key
-	blocks   [][]byte
+	blocks   []block
 	subjects []stretch
+}
+
+// block is a row of swget_data.blocks. The first header bytes of its text name the predicates and types.
+type block struct {
+	header int32
+	text   []byte
 }
 
 // stretch is the run of a block's bytes that is about one subject.
@@ -36,59 +43,97 @@ type stretch struct {
 	block, start, length int32
 }
 
-var blockBuffers = sync.Pool{New: func() any { return new([]byte) }}
+// name is what a header lists: a predicate, or a type as its mark and the rest.
+type name struct{ mark, text string }
+
+// packer makes one block after another.
+type packer struct {
+	header, triples []byte
+	numbers         map[name]int
+}
+
+var packers = sync.Pool{New: func() any { return &packer{numbers: map[name]int{}} }}
+
+// appendNumber writes a name's place in the header, counted from 1.
+func (p *packer) appendNumber(n name, then string) {
+	number, ok := p.numbers[n]
+	if !ok {
+		number = len(p.numbers) + 1
+		p.numbers[n] = number
+		p.header = append(append(append(p.header, n.mark...), toText(n.text)...), nextField...)
+	}
+	p.triples = append(strconv.AppendInt(p.triples, int64(number), 10), then...)
+}
+
+func (p *packer) add(predicate, object rdf.Term) {
+	p.appendNumber(name{text: predicate.Value}, nextField)
+	if object.Kind == rdf.KindBlank {
+		p.triples = append(p.triples, "_:"...)
+	}
+	p.triples = append(append(p.triples, toText(object.Value)...), nextField...)
+	mark, text := typeOf(object)
+	p.appendNumber(name{mark, text}, endOfTriple)
+}
+
+func (p *packer) finish() block {
+	finished := block{int32(len(p.header)), slices.Concat(p.header, p.triples)}
+	p.header, p.triples = p.header[:0], p.triples[:0]
+	clear(p.numbers)
+	return finished
+}
 
 // Pack packs a description.
 func Pack(g *rdf.Graph) *Packed {
-	packed, digest := &Packed{subjects: make([]stretch, 0, 16)}, sha256.New()
-	buffer := blockBuffers.Get().(*[]byte)
-	block, count := (*buffer)[:0], 0
-	flush := func() {
-		digest.Write(block)
-		packed.blocks, block, count = append(packed.blocks, bytes.Clone(block)), block[:0], 0
-	}
-	var subject, predicate rdf.ID
-	var predicateText string
+	packed, p := &Packed{subjects: make([]stretch, 0, 16)}, packers.Get().(*packer)
+	defer packers.Put(p)
+	var subject rdf.ID
+	count := 0
 	for _, triple := range g.All() {
-		if count == blockTriples || len(block) > blockBytes {
-			flush()
+		if count == blockTriples || len(p.header)+len(p.triples) > blockBytes {
+			packed.blocks, count = append(packed.blocks, p.finish()), 0
 		}
 		if count++; triple.S != subject || count == 1 {
 			subject = triple.S
 			text, _ := toColumns(g.Term(subject))
-			packed.subjects = append(packed.subjects, stretch{text, int32(len(packed.blocks)), int32(len(block)), 0})
+			packed.subjects = append(packed.subjects, stretch{text, int32(len(packed.blocks)), int32(len(p.triples)), 0})
 		}
-		if triple.P != predicate {
-			predicate, predicateText = triple.P, toText(g.Term(triple.P).Value)
-		}
-		object, kind := toColumns(g.Term(triple.O))
-		block = append(append(block, predicateText...), nextField...)
-		block = append(append(block, object...), nextField...)
-		block = append(append(block, kind...), endOfTriple...)
+		p.add(g.Term(triple.P), g.Term(triple.O))
 		current := &packed.subjects[len(packed.subjects)-1]
-		current.length = int32(len(block)) - current.start
+		current.length = int32(len(p.triples)) - current.start
 	}
 	if count > 0 {
-		flush()
+		packed.blocks = append(packed.blocks, p.finish())
+	}
+	digest, layout := sha256.New(), p.triples
+	for _, b := range packed.blocks {
+		digest.Write(b.text)
+		layout = appendInteger(layout, b.header)
 	}
 	for _, s := range packed.subjects {
-		block = appendInteger(appendText(block, s.subject), s.length)
+		layout = appendInteger(appendText(layout, s.subject), s.length)
 	}
-	digest.Write(block)
-	packed.digest = key(digest.Sum(block[:0])[:16])
-	*buffer = block
-	blockBuffers.Put(buffer)
+	digest.Write(layout)
+	packed.digest = key(digest.Sum(layout[:0])[:16])
 	return packed
 }
 
-// unpack adds the triples of one stretch.
-func unpack(builder *rdf.Builder, subject rdf.Term, triples string) {
-	for triples != "" {
-		var predicate, object, kind string
-		predicate, triples, _ = strings.Cut(triples, nextField)
-		object, triples, _ = strings.Cut(triples, nextField)
-		kind, triples, _ = strings.Cut(triples, endOfTriple)
-		builder.Add(rdf.Triple{Subject: subject, Predicate: rdf.IRI(fromText(predicate)), Object: fromColumns(object, kind)})
+// unpack adds the block's triples, given the subjects of its stretches and their lengths.
+func (b block) unpack(builder *rdf.Builder, subjects []string, lengths []int32) {
+	text := string(b.text)
+	names, rest := strings.Split(text[:b.header], nextField), text[b.header:]
+	named := func(digits string) string {
+		number, _ := strconv.Atoi(digits)
+		return names[number-1]
+	}
+	for i := range subjects {
+		subject, triples := fromResource(subjects[i]), rest[:lengths[i]]
+		for rest = rest[lengths[i]:]; triples != ""; {
+			var predicate, object, kind string
+			predicate, triples, _ = strings.Cut(triples, nextField)
+			object, triples, _ = strings.Cut(triples, nextField)
+			kind, triples, _ = strings.Cut(triples, endOfTriple)
+			builder.Add(rdf.Triple{Subject: subject, Predicate: rdf.IRI(fromText(named(predicate))), Object: fromColumns(object, named(kind))})
+		}
 	}
 }
 
@@ -97,7 +142,7 @@ func (p *Packed) Size() int {
 	size := 0
 	if p != nil {
 		for _, block := range p.blocks {
-			size += len(block)
+			size += len(block.text)
 		}
 	}
 	return size

@@ -26,6 +26,7 @@ type Store struct {
 	// commits serves Commit alone. Leases are then never renewed late for want of a connection, and the
 	// heavy work stays on few backends, which have its pages mapped and its plans made.
 	commits *pgxpool.Pool
+	recent  recentPairs
 	// Installation names this database among others that share a Temporal or NATS server.
 	Installation string
 }
@@ -37,10 +38,7 @@ func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
 	work, err := connect.Postgres(ctx, settings, func(config *pgxpool.Config) {
 		reading = config.Copy()
 		reading.MaxConns, config.MaxConns = 8, 6
-		config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
-			_, err := conn.Exec(ctx, sql("TuneSession"))
-			return err
-		}
+		config.AfterConnect = tuneSession
 	})
 	if err != nil {
 		return nil, err
@@ -50,7 +48,12 @@ func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
 		work.Close()
 		return nil, err
 	}
-	if s.commits, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), work.Config()); err != nil {
+	committing := work.Config()
+	committing.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+		s.recent.forget()
+		return tuneSession(ctx, conn)
+	}
+	if s.commits, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), committing); err != nil {
 		s.read.Close()
 		work.Close()
 		return nil, err
@@ -63,6 +66,11 @@ func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
 		return nil, err
 	}
 	return s, nil
+}
+
+func tuneSession(ctx context.Context, conn *pgx.Conn) error {
+	_, err := conn.Exec(ctx, sql("TuneSession"))
+	return err
 }
 
 // Close ends the connections.

@@ -49,17 +49,26 @@ func toMessage(s string) string {
 
 // toColumns returns a term's text and type, as the first migration describes them.
 func toColumns(t rdf.Term) (text, kind string) {
+	if text = toText(t.Value); t.Kind == rdf.KindBlank {
+		text = "_:" + text
+	}
+	mark, rest := typeOf(t)
+	return text, mark + toText(rest)
+}
+
+// typeOf returns the first character of a term's type, and the language or datatype that follows it.
+func typeOf(t rdf.Term) (mark, rest string) {
 	switch {
 	case t.Kind == rdf.KindIRI:
-		return toText(t.Value), ""
+		return "", ""
 	case t.Kind == rdf.KindBlank:
-		return "_:" + toText(t.Value), "_"
+		return "_", ""
 	case t.Language != "":
-		return toText(t.Value), "@" + toText(t.Language)
+		return "@", t.Language
 	case t.Datatype == rdf.XSDString:
-		return toText(t.Value), `"`
+		return `"`, ""
 	}
-	return toText(t.Value), "^" + toText(t.Datatype)
+	return "^", t.Datatype
 }
 
 func fromColumns(text, kind string) rdf.Term {

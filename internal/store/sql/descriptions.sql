@@ -15,7 +15,7 @@ SELECT digest, id FROM swget_data.descriptions WHERE digest = ANY ($1)
 SELECT id FROM swget_data.descriptions WHERE id = ANY ($1)
 
 -- name: CopyBlocks
-COPY swget_data.blocks (description, block, triples) FROM STDIN BINARY
+COPY swget_data.blocks (description, block, header, triples) FROM STDIN BINARY
 
 -- name: CopySubjects
 COPY swget_data.subjects (description, block, start, length, subject) FROM STDIN BINARY
@@ -24,7 +24,7 @@ COPY swget_data.subjects (description, block, start, length, subject) FROM STDIN
 COPY swget_data.long_subjects (description, block, start, length, subject) FROM STDIN BINARY
 
 -- name: InsertBlock
-INSERT INTO swget_data.blocks (description, block, triples) VALUES ($1, $2, $3)
+INSERT INTO swget_data.blocks (description, block, header, triples) VALUES ($1, $2, $3, $4)
 
 -- name: InsertSubjects
 INSERT INTO swget_data.subjects (description, block, start, length, subject)

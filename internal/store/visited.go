@@ -1,0 +1,59 @@
+package store
+
+import "sync"
+
+// generation is how many pairs each half of recentPairs holds.
+const generation = 1 << 16
+
+// storedPair is a row of the visited set. It holds for one epoch, since a resume may start the walk afresh.
+type storedPair struct {
+	key                      key
+	navigation, epoch, state int32
+}
+
+// recentPairs remembers some of the pairs that are known to be committed. Most links lead to one of them,
+// and need no look-up in Postgres under the navigation's lock. The zero value is ready for use.
+type recentPairs struct {
+	mu         sync.Mutex
+	young, old map[storedPair]struct{}
+	// era counts the calls of forget.
+	era int
+}
+
+// forget is called for each new connection, which may lead to a replica or a backup that lacks some commits.
+func (r *recentPairs) forget() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.young, r.old = nil, nil
+	r.era++
+}
+
+// unknown returns the pairs that have to be looked up, and the era to add them in.
+func (r *recentPairs) unknown(pairs []*found) (unknown []*found, era int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, one := range pairs {
+		if _, ok := r.young[one.stored]; ok {
+			continue
+		}
+		if _, ok := r.old[one.stored]; !ok {
+			unknown = append(unknown, one)
+		}
+	}
+	return unknown, r.era
+}
+
+// add takes pairs once their transaction has committed.
+func (r *recentPairs) add(pairs []*found, era int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if era != r.era {
+		return
+	}
+	for _, one := range pairs {
+		if r.young == nil || len(r.young) == generation {
+			r.young, r.old = map[storedPair]struct{}{}, r.young
+		}
+		r.young[one.stored] = struct{}{}
+	}
+}
