@@ -75,7 +75,7 @@ func main() {
 		return
 	}
 	binary := flag.String("swget", "bin/swget", "the binary to measure")
-	rounds := flag.Int("rounds", 3, "how often to repeat a measurement; the median is reported")
+	rounds := flag.Int("rounds", 5, "how often to repeat a measurement; the median is reported")
 	flag.Parse()
 
 	var names []string
