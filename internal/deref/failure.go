@@ -23,11 +23,13 @@ const (
 	causeBadRedirect = "bad redirect"
 	causeLoop        = "redirect loop"
 	causeNotRDF      = "not RDF"
-	causePrivate     = "private address"
 	causeTimeout     = "timeout"
 	causeBrokenOff   = "broken off"
 	causeProxy       = "proxy"
 )
+
+// CausePrivate is the cause of a skip by the address guard.
+const CausePrivate = "private address"
 
 // Failure is why a URL gave nothing.
 type Failure struct {

@@ -85,6 +85,6 @@ func refusePrivate(_, address string, _ syscall.RawConn) error {
 }
 
 func privateAddress(address string) *Failure {
-	return &Failure{Skipped: true, Cause: causePrivate,
+	return &Failure{Skipped: true, Cause: CausePrivate,
 		Err: fmt.Errorf("%s is not a public address; --allow-private lets links lead there", address)}
 }

@@ -48,6 +48,18 @@ func TestSummaryOfATroubledRun(t *testing.T) {
 `)
 }
 
+func TestSummaryNamesTheFlagForPrivateAddresses(t *testing.T) {
+	equal(t, summarize(navigation.Report{
+		Status: navigation.Complete, Results: 2, Skipped: 1,
+		Problems: []navigation.Problem{{Outcome: "skipped", Cause: "private address", Host: "10.0.0.1", Count: 1}},
+	}), `Navigation complete: 2 results in 0s
+  read      0 documents, 0 triples, 0 B; 0 pairs visited
+  time      navigation 0s, tests 0s, actions 0s
+  skipped   1 on 10.0.0.1: private address
+  hint      --allow-private lets links lead to private addresses
+`)
+}
+
 func TestSummaryOfFailedActions(t *testing.T) {
 	equal(t, summarize(navigation.Report{
 		ID: "films", Status: navigation.Complete, Actions: 9, ActionsFailed: 6,
