@@ -34,26 +34,26 @@ type Store struct {
 // Open connects to the database and brings its schema up to date. Each connection costs a command some
 // 20 ms, so only the pool that nearly every command uses gets one now.
 func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
+	s := &Store{}
 	var reading *pgxpool.Config
 	work, err := connect.Postgres(ctx, settings, func(config *pgxpool.Config) {
 		reading = config.Copy()
 		reading.MaxConns, config.MaxConns = 8, 6
-		config.AfterConnect = tuneSession
+		config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+			s.recent.forget()
+			_, err := conn.Exec(ctx, sql("TuneSession"))
+			return err
+		}
 	})
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{work: work}
+	s.work = work
 	if s.read, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), reading); err != nil {
 		work.Close()
 		return nil, err
 	}
-	committing := work.Config()
-	committing.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
-		s.recent.forget()
-		return tuneSession(ctx, conn)
-	}
-	if s.commits, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), committing); err != nil {
+	if s.commits, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), work.Config()); err != nil {
 		s.read.Close()
 		work.Close()
 		return nil, err
@@ -66,11 +66,6 @@ func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
 		return nil, err
 	}
 	return s, nil
-}
-
-func tuneSession(ctx context.Context, conn *pgx.Conn) error {
-	_, err := conn.Exec(ctx, sql("TuneSession"))
-	return err
 }
 
 // Close ends the connections.

@@ -13,6 +13,8 @@ type storedPair struct {
 
 // recentPairs remembers some of the pairs that are known to be committed. Most links lead to one of them,
 // and need no look-up in Postgres under the navigation's lock. The zero value is ready for use.
+//
+// It is two maps, dropped in turn, because simplelru takes several times the memory and time for entries so small.
 type recentPairs struct {
 	mu         sync.Mutex
 	young, old map[storedPair]struct{}

@@ -31,6 +31,20 @@ func TestAPairThatPostgresLacksIsStoredAgain(t *testing.T) {
 	}
 }
 
+// A restored backup gives a navigation's number out again.
+func TestANavigationUnderAReusedNumberGetsItsSeeds(t *testing.T) {
+	h := startByHand(t, "(foaf:knows)*", siteA)
+	_, err := h.store.work.Exec(t.Context(),
+		"TRUNCATE swget_data.navigations, swget_data.pairs, swget_data.results, swget_data.frontier RESTART IDENTITY CASCADE")
+	h.check(err)
+	h.store.work.Reset()
+	n, _, err := h.store.Create(t.Context(), "again", "", h.plan)
+	h.check(err)
+	if n.Number != h.n.Number || n.Results != 1 || n.ToDereference != 1 {
+		t.Errorf("navigation %d, after %d, begins with %+v", n.Number, h.n.Number, n.Counts)
+	}
+}
+
 func TestRecentPairsKeepTheLatestAndNoneOfAnEarlierEra(t *testing.T) {
 	pairs := make([]*found, 3*generation)
 	for i := range pairs {
