@@ -227,7 +227,7 @@ func (r *recording) queueEdges(batch *pgx.Batch, done []*Done, pairs *foundPairs
 			if source := pairs.byPair[edge.From]; source.by != d || (!source.new && !source.visited) {
 				continue
 			}
-			from, _ := toColumns(edge.From.Node)
+			from := textOf(edge.From.Node)
 			to, kind := toColumns(edge.To.Node)
 			c.documents, c.fromNodes = append(c.documents, document), append(c.fromNodes, from)
 			c.standIns, c.predicates = append(c.standIns, toText(edge.StandIn)), append(c.predicates, toText(edge.Predicate))

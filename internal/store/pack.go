@@ -67,10 +67,7 @@ func (p *packer) appendNumber(n name, then string) {
 
 func (p *packer) add(predicate, object rdf.Term) {
 	p.appendNumber(name{text: predicate.Value}, nextField)
-	if object.Kind == rdf.KindBlank {
-		p.triples = append(p.triples, "_:"...)
-	}
-	p.triples = append(append(p.triples, toText(object.Value)...), nextField...)
+	p.triples = append(append(p.triples, textOf(object)...), nextField...)
 	mark, text := typeOf(object)
 	p.appendNumber(name{mark, text}, endOfTriple)
 }
@@ -94,8 +91,7 @@ func Pack(g *rdf.Graph) *Packed {
 		}
 		if count++; triple.S != subject || count == 1 {
 			subject = triple.S
-			text, _ := toColumns(g.Term(subject))
-			packed.subjects = append(packed.subjects, stretch{text, int32(len(packed.blocks)), int32(len(p.triples)), 0})
+			packed.subjects = append(packed.subjects, stretch{textOf(g.Term(subject)), int32(len(packed.blocks)), int32(len(p.triples)), 0})
 		}
 		p.add(g.Term(triple.P), g.Term(triple.O))
 		current := &packed.subjects[len(packed.subjects)-1]

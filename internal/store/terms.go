@@ -49,11 +49,15 @@ func toMessage(s string) string {
 
 // toColumns returns a term's text and type, as the first migration describes them.
 func toColumns(t rdf.Term) (text, kind string) {
-	if text = toText(t.Value); t.Kind == rdf.KindBlank {
-		text = "_:" + text
-	}
 	mark, rest := typeOf(t)
-	return text, mark + toText(rest)
+	return textOf(t), mark + toText(rest)
+}
+
+func textOf(t rdf.Term) string {
+	if t.Kind == rdf.KindBlank {
+		return "_:" + toText(t.Value)
+	}
+	return toText(t.Value)
 }
 
 // typeOf returns the first character of a term's type, and the language or datatype that follows it.
