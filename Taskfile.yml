@@ -37,12 +37,12 @@ tasks:
     desc: Run the whole fault suite
     env:
       SWGET_FAULTS: full
-    cmd: go test -timeout 60m -count 1 ./internal/e2e/faults {{.CLI_ARGS}}
+    cmd: go test -timeout 60m -count 1 ./internal/test/e2e/faults {{.CLI_ARGS}}
 
   bench:
     desc: Measure against other tools; workloads to run follow --
     deps: [build]
-    cmd: go run ./internal/bench {{.CLI_ARGS}}
+    cmd: go run ./internal/test/bench {{.CLI_ARGS}}
 
   demo:
     desc: Run the paper's film example, offline

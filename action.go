@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
-	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/route"
 )
 

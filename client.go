@@ -10,11 +10,11 @@ import (
 	"strings"
 
 	"github.com/nautilod/swget/internal/action"
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/connect"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
+	"github.com/nautilod/swget/internal/services/cluster"
+	"github.com/nautilod/swget/internal/services/connect"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // ErrNotFound is what [errors.Is] finds in the error for an ID that no navigation has.
@@ -99,7 +99,7 @@ func (c *Client) Submit(ctx context.Context, route Route) (id string, err error)
 
 // start starts the workflow of a navigation that is stored as running. A failure is no error of the
 // caller's: workers adopt such a navigation within seconds.
-func (c *Client) start(ctx context.Context, n store.Navigation, plan *walk.Plan) {
+func (c *Client) start(ctx context.Context, n store.Navigation, plan *engine.Plan) {
 	if n.Status != navigation.Running {
 		return
 	}

@@ -8,10 +8,10 @@ import (
 	"sync/atomic"
 
 	"github.com/nautilod/swget/internal/action"
-	"github.com/nautilod/swget/internal/ephemeral"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/ephemeral"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // Options are what a navigation in this process may have beside its route.
@@ -29,7 +29,7 @@ type Options struct {
 // of those. The terms that it hands out are copies, so keeping one keeps no document.
 type Navigation struct {
 	id       string
-	plan     *walk.Plan
+	plan     *engine.Plan
 	actions  action.Set
 	onFiring func(Firing) error
 	begun    atomic.Bool

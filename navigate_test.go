@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/nautilod/swget"
-	"github.com/nautilod/swget/internal/e2e"
+	"github.com/nautilod/swget/internal/test/e2e"
 )
 
 func routeOn(web *e2e.Web, expression string) swget.Route {

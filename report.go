@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 // Status is where a navigation stands.

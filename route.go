@@ -12,10 +12,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/nautilod/swget/internal/cluster"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/services/cluster"
 )
 
 // Route is what to navigate, and within which limits. Only Seeds and Expression are needed. Each other
@@ -111,7 +111,7 @@ func (n Network) apply(r *route.Route) {
 }
 
 // plan checks a route, all but its actions, and returns it with its ID.
-func (r Route) plan() (id string, plan *walk.Plan, err error) {
+func (r Route) plan() (id string, plan *engine.Plan, err error) {
 	e := r.Expression
 	if e == nil {
 		return "", nil, errors.New("the route has no expression: make one with Parse")
@@ -135,7 +135,7 @@ func (r Route) plan() (id string, plan *walk.Plan, err error) {
 	if err := cmp.Or(r.locate(&full), route.ValidID(id), full.Validate()); err != nil {
 		return "", nil, err
 	}
-	plan, err = walk.Compile(full)
+	plan, err = engine.Compile(full)
 	return id, plan, publicError(err)
 }
 

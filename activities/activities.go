@@ -15,8 +15,8 @@ import (
 	"go.temporal.io/sdk/activity"
 
 	"github.com/nautilod/swget/internal/action"
-	"github.com/nautilod/swget/internal/bus"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
+	"github.com/nautilod/swget/internal/services/bus"
 	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/workflows"
 )

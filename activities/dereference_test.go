@@ -7,12 +7,12 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/nautilod/swget/internal/bus"
-	"github.com/nautilod/swget/internal/connect"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/stack/stacktest"
+	"github.com/nautilod/swget/internal/services/bus"
+	"github.com/nautilod/swget/internal/services/connect"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/test/stacktest"
 )
 
 // Every batch is put back, so the first hosts never run out of work, and there is never room for all.
@@ -31,7 +31,7 @@ func TestEveryHostOfACrowdedFrontierIsServed(t *testing.T) {
 	for i := range hosts {
 		r.Seeds = append(r.Seeds, fmt.Sprintf("http://h%d.test/", i))
 	}
-	plan, err := walk.Compile(r)
+	plan, err := engine.Compile(r)
 	stacktest.Require(t, err)
 	n, _, err := db.Create(ctx, "crowded", "", plan)
 	stacktest.Require(t, err)

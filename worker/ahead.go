@@ -5,10 +5,10 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // maxAhead bounds the links of a document that is taken to be part of a chain.
@@ -29,11 +29,11 @@ type ahead struct {
 type early struct {
 	done chan struct{}
 	// document stays nil if the URL was not fetched after all.
-	document *walk.Document
+	document *engine.Document
 }
 
 // runAhead starts fetching what a finding leads to. It must be called before the finding is committed.
-func (s *session) runAhead(b *batch, finding *walk.Finding) {
+func (s *session) runAhead(b *batch, finding *engine.Finding) {
 	a, r := &s.ahead, &s.plan.Route
 	if !b.Alone || a.frontier.Load() > 1 || r.Delegate || r.Budgets != (route.Budgets{}) {
 		return
@@ -85,7 +85,7 @@ func (s *session) fetchAhead(urls []string, started map[string]*early) {
 }
 
 // fetch returns a task's document, from a fetch that is under way if there is one.
-func (s *session) fetch(ctx context.Context, task *store.Task) (*walk.Document, error) {
+func (s *session) fetch(ctx context.Context, task *store.Task) (*engine.Document, error) {
 	s.ahead.mu.Lock()
 	fetch := s.ahead.fetches[task.URL]
 	delete(s.ahead.fetches, task.URL)

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/nautilod/swget/internal/bus"
+	"github.com/nautilod/swget/internal/services/bus"
 	"github.com/nautilod/swget/internal/store"
 )
 

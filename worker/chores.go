@@ -5,7 +5,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/nautilod/swget/internal/cluster"
+	"github.com/nautilod/swget/internal/services/cluster"
 )
 
 const (

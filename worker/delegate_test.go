@@ -10,18 +10,18 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/nautilod/swget/internal/bus"
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/connect"
-	"github.com/nautilod/swget/internal/e2e"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/peer"
 	"github.com/nautilod/swget/internal/publish"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/stack/stacktest"
+	"github.com/nautilod/swget/internal/services/bus"
+	"github.com/nautilod/swget/internal/services/cluster"
+	"github.com/nautilod/swget/internal/services/connect"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/test/e2e"
+	"github.com/nautilod/swget/internal/test/stacktest"
 )
 
 // federation is two workers and some peers on real Postgres and NATS servers. It does the leasing that is
@@ -71,7 +71,7 @@ func (f *federation) run(t *testing.T, seed, expression string, change func(*rou
 	r.Secrets.Proxy, r.Network.Rate, r.Network.Retries = web.URL, 0, 0
 	change(&r)
 	f.runs++
-	n, _, err := f.store.Create(ctx, fmt.Sprint("run", f.runs), "", ok(walk.Compile(r)))
+	n, _, err := f.store.Create(ctx, fmt.Sprint("run", f.runs), "", ok(engine.Compile(r)))
 	for stacktest.Require(t, err); n.Status == navigation.Running; n = ok(f.store.Get(ctx, n.Number)) {
 		leases := ok(f.store.LeaseDereferences(ctx, n, store.Demand{Hosts: 100, Window: 256, Total: 4096}))
 		var serving sync.WaitGroup
@@ -188,7 +188,7 @@ func TestBudgetsHoldWithPeers(t *testing.T) {
 func TestAnEngineIsActiveOnlyInItsEpoch(t *testing.T) {
 	ctx, f, r := t.Context(), newFederation(t, nil, nil, 0), route.Default()
 	r.Seeds, r.Expression, r.Delegate = []string{"http://a.test/x"}, "a", true
-	plan := ok(walk.Compile(r))
+	plan := ok(engine.Compile(r))
 	n, _, err := f.store.Create(ctx, "waiting", "", plan)
 	stacktest.Require(t, err)
 	stacktest.Require(t, f.store.SeeEngine(ctx, n.Number, n.Epoch, navigation.Engine{Host: "a.test"}))

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"time"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/source/web"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // lane handles a batch's documents one after another, beside its other lanes.
@@ -19,7 +19,7 @@ func (s *session) lane(ctx context.Context, b *batch) error {
 		}
 		done, err := s.handle(ctx, b, &b.tasks[next])
 		switch {
-		case errors.Is(err, walk.ErrTrafficSpent):
+		case errors.Is(err, engine.ErrTrafficSpent):
 			return s.spend(b)
 		case err != nil && ctx.Err() == nil:
 			return err
@@ -54,7 +54,7 @@ func (s *session) handle(ctx context.Context, b *batch, task *store.Task) (*stor
 		if document.Graph, err = s.graphs.load(ctx, document.Description); err != nil {
 			return nil, err
 		}
-	} else if document.Outcome == deref.OK {
+	} else if document.Outcome == web.OK {
 		done.Packed = store.Pack(document.Graph)
 	}
 	done.Finding, err = s.plan.Step(ctx, document, task.Visits)

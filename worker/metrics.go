@@ -7,8 +7,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 type metrics struct {
@@ -44,7 +44,7 @@ func newMetrics() *metrics {
 	}
 }
 
-func (m *metrics) fetched(document *walk.Document, took time.Duration) {
+func (m *metrics) fetched(document *engine.Document, took time.Duration) {
 	m.documents.WithLabelValues(string(document.Outcome)).Inc()
 	m.bytes.Add(float64(document.Bytes))
 	m.triples.Add(float64(document.Triples))

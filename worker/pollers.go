@@ -13,7 +13,7 @@ import (
 
 	"github.com/nautilod/swget/activities"
 	"github.com/nautilod/swget/internal/action"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/workflows"
 )

@@ -6,10 +6,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/peer"
+	"github.com/nautilod/swget/internal/source/web"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // session is what a worker keeps for one epoch of one navigation: its automaton, its HTTP client, and
@@ -20,11 +20,11 @@ type session struct {
 
 	opening sync.Once
 	err     error
-	plan    *walk.Plan
-	web     *deref.Client
+	plan    *engine.Plan
+	web     *web.Client
 	// peers is nil unless the navigation delegates.
 	peers  *peer.Client
-	meter  *walk.Meter
+	meter  *engine.Meter
 	graphs *graphs
 	ahead  ahead
 	// running ends with the navigation.
@@ -82,11 +82,11 @@ func (s *session) open(ctx context.Context) (err error) {
 	if s.plan, err = w.cluster.Store.Plan(ctx, n.Number); err != nil {
 		return err
 	}
-	var gate deref.Gate = w.turns
+	var gate web.Gate = w.turns
 	if s.plan.Route.Replay != "" {
 		gate = w.replayGate
 	}
-	s.meter = walk.NewMeter(n.Budgets.MaxBytes, n.Bytes)
+	s.meter = engine.NewMeter(n.Budgets.MaxBytes, n.Bytes)
 	web, closeWeb, err := s.plan.Connect(gate, s.meter)
 	if err != nil {
 		return &store.UserError{Message: fmt.Sprintf("worker %s: %v", w.name, err)}

@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/source/web"
 	"github.com/nautilod/swget/internal/store"
 )
 
@@ -27,7 +27,7 @@ type turns struct {
 	life   context.Context
 	store  *store.Store
 	worker string
-	local  *deref.LocalGate
+	local  *web.LocalGate
 	// requests has a slot for each request that the worker may have in flight.
 	requests chan struct{}
 
@@ -66,7 +66,7 @@ func (t *turn) usable() bool { return t.state == holding && time.Now().Before(t.
 
 func newTurns(life context.Context, s *store.Store, worker string, concurrency int) *turns {
 	return &turns{
-		life: life, store: s, worker: worker, local: deref.NewLocalGate(),
+		life: life, store: s, worker: worker, local: web.NewLocalGate(),
 		requests: make(chan struct{}, concurrency), hosts: map[string]*turn{},
 	}
 }
@@ -75,7 +75,7 @@ func newTurns(life context.Context, s *store.Store, worker string, concurrency i
 func (g *turns) Hold(host string, until time.Time) { g.local.Hold(host, until) }
 
 // Enter waits until a request may be sent to the host.
-func (g *turns) Enter(ctx context.Context, host string, limits deref.Limits) (func(), error) {
+func (g *turns) Enter(ctx context.Context, host string, limits web.Limits) (func(), error) {
 	g.mu.Lock()
 	t := g.hosts[host]
 	if t == nil {
@@ -105,7 +105,7 @@ func (g *turns) Enter(ctx context.Context, host string, limits deref.Limits) (fu
 }
 
 // admit waits for the turn, then for the host's limits, then for the worker's own.
-func (g *turns) admit(ctx context.Context, host string, t *turn, limits deref.Limits) (func(), error) {
+func (g *turns) admit(ctx context.Context, host string, t *turn, limits web.Limits) (func(), error) {
 	if err := g.await(ctx, host, t); err != nil {
 		return nil, err
 	}

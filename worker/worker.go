@@ -18,8 +18,8 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/nautilod/swget/internal/action"
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/services/cluster"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // DefaultConcurrency is how many requests a worker has in flight at most, over all hosts.
@@ -56,7 +56,7 @@ type Worker struct {
 	subscription *nats.Subscription
 	turns        *turns
 	// replayGate keeps the hosts of saved Webs apart from the real ones.
-	replayGate *deref.LocalGate
+	replayGate *web.LocalGate
 	sessions   sessions
 	batches    batches
 	chores     sync.WaitGroup
@@ -66,7 +66,7 @@ type Worker struct {
 
 // Start starts a worker. It runs until Stop, whatever becomes of ctx.
 func Start(ctx context.Context, c *cluster.Cluster, config Config) (*Worker, error) {
-	w := &Worker{cluster: c, config: config, name: newName(), draining: make(chan struct{}), replayGate: deref.NewLocalGate()}
+	w := &Worker{cluster: c, config: config, name: newName(), draining: make(chan struct{}), replayGate: web.NewLocalGate()}
 	w.failed = make(chan error, 1)
 	w.logger, w.metrics = c.Logger.With("worker", w.name), newMetrics()
 	w.life, w.endLife = context.WithCancel(context.WithoutCancel(ctx))

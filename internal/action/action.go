@@ -12,12 +12,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/suggest"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // AttemptTime is the longest that one attempt may take.
@@ -25,8 +25,8 @@ const AttemptTime = 10 * time.Minute
 
 // Setting is what the firings of one navigation share.
 type Setting struct {
-	Plan *walk.Plan
-	Web  *deref.Client
+	Plan *engine.Plan
+	Web  *web.Client
 	// Started is when the navigation began. A file saved since then is not downloaded again.
 	Started time.Time
 	// Downloaded, if set, is told of the traffic of each download, by the goroutine that performs it.
@@ -73,7 +73,7 @@ func checkEmit(spec nautilod.Action, _ route.Route) error {
 }
 
 // Check refuses a plan with an unknown action, or one that lacks a setting.
-func (s Set) Check(plan *walk.Plan) error {
+func (s Set) Check(plan *engine.Plan) error {
 	for index, spec := range plan.Automaton.Actions() {
 		known, ok := s[spec.Name]
 		if !ok {
@@ -94,7 +94,7 @@ func (s Set) Check(plan *walk.Plan) error {
 }
 
 // HasEffects reports whether a plan's firings need more than recording.
-func HasEffects(plan *walk.Plan) bool {
+func HasEffects(plan *engine.Plan) bool {
 	return !plan.Route.DryRun && slices.ContainsFunc(plan.Automaton.Actions(),
 		func(a nautilod.Action) bool { return a.Name != navigation.Emit })
 }

@@ -9,10 +9,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 const (
@@ -28,7 +28,7 @@ type trial struct {
 	actions Set
 }
 
-func plan(t *testing.T, call string, edit func(*route.Route)) *walk.Plan {
+func plan(t *testing.T, call string, edit func(*route.Route)) *engine.Plan {
 	t.Helper()
 	r := route.Default()
 	r.Seeds, r.Expression, r.Actions.Dir, r.Network.Rate = []string{node}, call+query, t.TempDir(), 0
@@ -37,7 +37,7 @@ func plan(t *testing.T, call string, edit func(*route.Route)) *walk.Plan {
 	if edit != nil {
 		edit(&r)
 	}
-	compiled, err := walk.Compile(r)
+	compiled, err := engine.Compile(r)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -47,7 +47,7 @@ func plan(t *testing.T, call string, edit func(*route.Route)) *walk.Plan {
 func newTrial(t *testing.T, call string, edit func(*route.Route)) *trial {
 	t.Helper()
 	p := plan(t, call, edit)
-	web, closeWeb, err := p.Connect(nil, walk.NewMeter(p.Route.Budgets.MaxBytes, 0))
+	web, closeWeb, err := p.Connect(nil, engine.NewMeter(p.Route.Budgets.MaxBytes, 0))
 	if err != nil {
 		t.Fatal(err)
 	}

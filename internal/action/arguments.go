@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/nautilod/swget/internal/nautilod"
-	"github.com/nautilod/swget/internal/suggest"
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 )
 
 // checkNames refuses a named argument that the action does not take.

@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // Unknown returns the names of the plan's actions that s lacks, each once.
-func (s Set) Unknown(plan *walk.Plan) []string {
+func (s Set) Unknown(plan *engine.Plan) []string {
 	var names []string
 	for _, spec := range plan.Automaton.Actions() {
 		if _, known := s[spec.Name]; !known && !slices.Contains(names, spec.Name) {
@@ -32,10 +32,10 @@ func (s Set) Declare(names ...string) Set {
 }
 
 // CheckKnown is Check for a navigation that has begun, whose unknown actions were accepted then.
-func (s Set) CheckKnown(plan *walk.Plan) error { return s.Declare(s.Unknown(plan)...).Check(plan) }
+func (s Set) CheckKnown(plan *engine.Plan) error { return s.Declare(s.Unknown(plan)...).Check(plan) }
 
 // CheckAdvising is Check where an unknown action may be a custom one. The advice says how to have it accepted.
-func (s Set) CheckAdvising(plan *walk.Plan, advice func(name string) string) error {
+func (s Set) CheckAdvising(plan *engine.Plan, advice func(name string) string) error {
 	if err := s.CheckKnown(plan); err != nil {
 		return err
 	}

@@ -16,11 +16,11 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // maxStem is in bytes. It keeps a whole name well under the usual limit of 255.
@@ -91,7 +91,7 @@ func get(ctx context.Context, call Call) (string, error) {
 	}
 	defer func() { _ = os.RemoveAll(drafts) }()
 	return each(ctx, call.column(call.Spec.Vars...), func(iri string) (string, error) {
-		if deref.HostOf(iri) == "" {
+		if web.HostOf(iri) == "" {
 			return "", notURL(iri)
 		}
 		name := filepath.Join(dir, fileName(iri))
@@ -99,9 +99,9 @@ func get(ctx context.Context, call Call) (string, error) {
 			return name + " (saved earlier)", nil
 		}
 		size, err := download(ctx, call, iri, filepath.Join(drafts, rand.Text()), name)
-		if failure, ok := errors.AsType[*deref.Failure](err); ok {
+		if failure, ok := errors.AsType[*web.Failure](err); ok {
 			err = fromFailure(failure)
-		} else if errors.Is(err, walk.ErrTrafficSpent) {
+		} else if errors.Is(err, engine.ErrTrafficSpent) {
 			err = Permanent(errors.New("the --max-size budget is spent"))
 		}
 		if err != nil {

@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nautilod/swget/internal/action/actiontest"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/test/actiontest"
 )
 
 var account = url.UserPassword(actiontest.User, actiontest.Password).String() + "@"

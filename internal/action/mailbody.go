@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/nautilod/swget/internal/deref"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // plain shows a term to a reader. It keeps line breaks and tabs, and no other control character.
@@ -63,7 +63,7 @@ func htmlBody(call Call) string {
 // htmlTerm links http and https IRIs only: any other scheme may be a script.
 func htmlTerm(term rdf.Term) string {
 	text := html.EscapeString(plain(term))
-	if term.Kind == rdf.KindIRI && deref.HostOf(term.Value) != "" {
+	if term.Kind == rdf.KindIRI && web.HostOf(term.Value) != "" {
 		return `<a href="` + text + `">` + text + "</a>"
 	}
 	return strings.ReplaceAll(text, "\n", "<br>")

@@ -14,9 +14,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/nautilod/swget/internal/deref"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // maxAnswer is how much of a response is read, to quote a refusal and to keep the connection.
@@ -59,7 +59,7 @@ func checkWebhook(spec nautilod.Action, _ route.Route) error {
 
 func parseURL(text string) (*url.URL, error) {
 	u, err := url.Parse(text)
-	if err != nil || deref.HostOf(text) == "" {
+	if err != nil || web.HostOf(text) == "" {
 		return nil, notURL(text)
 	}
 	return u, nil
@@ -99,7 +99,7 @@ func (method webhook) deliver(ctx context.Context, call Call, first *url.URL, ty
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	u := first
-	for range deref.MaxRedirects + 1 {
+	for range web.MaxRedirects + 1 {
 		request, err := http.NewRequestWithContext(ctx, string(method), u.String(), bytes.NewReader(body))
 		if err != nil {
 			return "", Permanent(networkCause(err))
@@ -123,12 +123,12 @@ func (method webhook) deliver(ctx context.Context, call Call, first *url.URL, ty
 			return "", fmt.Errorf("redirect: %w", err)
 		}
 	}
-	return "", Permanent(fmt.Errorf("more than %d redirects", deref.MaxRedirects))
+	return "", Permanent(fmt.Errorf("more than %d redirects", web.MaxRedirects))
 }
 
 // unanswered explains an exchange that a server gave no verdict on.
 func unanswered(ctx context.Context, err error, limit time.Duration) error {
-	if failure, ok := errors.AsType[*deref.Failure](err); ok {
+	if failure, ok := errors.AsType[*web.Failure](err); ok {
 		return fromFailure(failure)
 	}
 	_, badCertificate := errors.AsType[*tls.CertificateVerificationError](err)
@@ -144,7 +144,7 @@ func unanswered(ctx context.Context, err error, limit time.Duration) error {
 	return networkCause(err)
 }
 
-func fromFailure(f *deref.Failure) error {
+func fromFailure(f *web.Failure) error {
 	return &Error{Err: f, Permanent: !f.Temporary, RetryAfter: f.RetryAfter}
 }
 

@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nautilod/swget/internal/action/actiontest"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/test/actiontest"
 )
 
 func TestWebhookSendsTheFiring(t *testing.T) {

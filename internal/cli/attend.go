@@ -11,12 +11,12 @@ import (
 	"go.temporal.io/sdk/client"
 
 	"github.com/nautilod/swget/internal/action"
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route/routeflag"
+	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 	"github.com/nautilod/swget/worker"
 )
 
@@ -42,7 +42,7 @@ func checkDetach(ctx context.Context, c *cluster.Cluster, invocation routeflag.I
 // attendant sees to it that a navigation has a workflow and a worker while its command runs.
 type attendant struct {
 	cluster *cluster.Cluster
-	plan    *walk.Plan
+	plan    *engine.Plan
 	number  int32
 	id      string
 	warn    func(string)
@@ -53,7 +53,7 @@ type attendant struct {
 }
 
 // attend starts a navigation's workflow, and shows what it finds until it ends.
-func attend(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *walk.Plan, out *outputs) error {
+func attend(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *engine.Plan, out *outputs) error {
 	a := &attendant{cluster: c, plan: plan, number: n.Number, id: n.ID, warn: out.warn}
 	tail := &cluster.Tail{Store: c.Store, Number: n.Number, Observer: out.observer(), Outage: func(error) {
 		out.warn("Postgres does not answer; the navigation goes on when it does")

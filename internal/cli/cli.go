@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nautilod/swget/internal/output"
+	"github.com/nautilod/swget/internal/output/version"
 	"github.com/nautilod/swget/internal/route/routeflag"
-	"github.com/nautilod/swget/internal/version"
 )
 
 // The exit codes.

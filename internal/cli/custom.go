@@ -6,19 +6,19 @@ import (
 	"slices"
 
 	"github.com/nautilod/swget/internal/action"
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/stack"
+	"github.com/nautilod/swget/internal/services/cluster"
+	"github.com/nautilod/swget/internal/services/stack"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/suggest"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // compileCustom is compile for a route whose actions may also be declared, or offered by a live worker.
 // It starts no service to find that out.
-func compileCustom(ctx context.Context, r route.Route, declared []string) (*walk.Plan, error) {
-	plan, err := walk.Compile(r)
+func compileCustom(ctx context.Context, r route.Route, declared []string) (*engine.Plan, error) {
+	plan, err := engine.Compile(r)
 	if err != nil {
 		return nil, usage(err)
 	}
@@ -47,7 +47,7 @@ func compileCustom(ctx context.Context, r route.Route, declared []string) (*walk
 }
 
 // warnOfAbsentWorkers tells why a navigation is about to wait.
-func warnOfAbsentWorkers(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *walk.Plan, out *outputs) {
+func warnOfAbsentWorkers(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *engine.Plan, out *outputs) {
 	if n.Status != navigation.Running || plan.Route.DryRun {
 		return
 	}

@@ -10,14 +10,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/turtle"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/route/routeflag"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // source reads the one description that describe and query work on.
@@ -60,13 +60,13 @@ func (s *source) read(ctx context.Context, name string) (*rdf.Graph, rdf.Term, e
 		}
 		s.route.Seeds = []string{iri}
 	}
-	client, closeClient, err := (&walk.Plan{Route: s.route}).Connect(nil, nil)
+	client, closeClient, err := (&engine.Plan{Route: s.route}).Connect(nil, nil)
 	if err != nil {
 		return nil, rdf.Term{}, err
 	}
 	defer closeClient()
 
-	var document deref.Document
+	var document web.Document
 	var aliases []string
 	if iri != "" {
 		document, aliases, err = client.Dereference(ctx, iri)
@@ -74,12 +74,12 @@ func (s *source) read(ctx context.Context, name string) (*rdf.Graph, rdf.Term, e
 		if iri = s.base; name == "-" {
 			name = os.Stdin.Name()
 		}
-		document, err = deref.ReadFile(ctx, name, s.base, client)
+		document, err = web.ReadFile(ctx, name, s.base, client)
 	}
 	if err != nil {
 		return nil, rdf.Term{}, err
 	}
-	if document.Outcome != deref.OK {
+	if document.Outcome != web.OK {
 		return nil, rdf.Term{}, fmt.Errorf("%s: %s", name, document.Error)
 	}
 	for _, warning := range document.Warnings {

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/fragment"
-	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/store"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/fragment"
-	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route/routeflag"

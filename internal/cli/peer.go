@@ -10,11 +10,11 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/nautilod/swget/internal/connect"
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 	"github.com/nautilod/swget/internal/peer"
 	"github.com/nautilod/swget/internal/publish"
-	"github.com/nautilod/swget/internal/suggest"
+	"github.com/nautilod/swget/internal/services/connect"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 func peerCommands() []*cobra.Command { return []*cobra.Command{publishCommand(), peerCommand()} }
@@ -101,8 +101,8 @@ func parseBytes(text string) (int64, error) {
 }
 
 // ownHosts refuses a host that the files have no document on: its peer would answer that every link there is dead.
-func ownHosts(named []string, web *publish.Web) ([]string, error) {
-	known := web.Hosts()
+func ownHosts(named []string, files *publish.Web) ([]string, error) {
+	known := files.Hosts()
 	const shown = 20
 	choices := "the files have documents on " + strings.Join(known[:min(len(known), shown)], ", ")
 	if len(known) > shown {
@@ -113,9 +113,9 @@ func ownHosts(named []string, web *publish.Web) ([]string, error) {
 		if name = strings.TrimSpace(name); name == "" {
 			continue
 		}
-		host := deref.HostOf(name)
+		host := web.HostOf(name)
 		if host == "" {
-			host = deref.HostOf("https://" + name)
+			host = web.HostOf("https://" + name)
 		}
 		if !slices.Contains(known, host) {
 			if near, ok := suggest.Nearest(name, known); ok {

@@ -7,12 +7,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nautilod/swget/internal/action"
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/route/routeflag"
+	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 func resumeCommand() *cobra.Command {
@@ -51,7 +51,7 @@ counts from the navigation's start, and 0 lifts it.`,
 			if err := flags.Apply(&r); err != nil {
 				return usage(err)
 			}
-			plan, err := walk.Compile(r)
+			plan, err := engine.Compile(r)
 			if err == nil {
 				err = action.Builtin().CheckKnown(plan)
 			}

@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nautilod/swget/internal/action"
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/ephemeral"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/ephemeral"
 	"github.com/nautilod/swget/internal/route/routeflag"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/services/cluster"
 )
 
 func runCommand() *cobra.Command {
@@ -75,11 +75,11 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 }
 
 // compileRun is compile for a navigation that may have custom actions.
-func compileRun(ctx context.Context, invocation routeflag.Invocation) (*walk.Plan, error) {
+func compileRun(ctx context.Context, invocation routeflag.Invocation) (*engine.Plan, error) {
 	if !invocation.Ephemeral {
 		return compileCustom(ctx, invocation.Route, invocation.CustomActions)
 	}
-	plan, err := walk.Compile(invocation.Route)
+	plan, err := engine.Compile(invocation.Route)
 	if err == nil {
 		err = action.Builtin().Declare(invocation.CustomActions...).Check(plan)
 	}
@@ -91,7 +91,7 @@ func compileRun(ctx context.Context, invocation routeflag.Invocation) (*walk.Pla
 	return plan, usage(err)
 }
 
-func runEphemeral(ctx context.Context, plan *walk.Plan, out *outputs) error {
+func runEphemeral(ctx context.Context, plan *engine.Plan, out *outputs) error {
 	defer runtime.KeepAlive(heapFloor())
 	n := ephemeral.New(out.ID, plan, action.Builtin(), out.observer())
 	report, err := n.Run(ctx)

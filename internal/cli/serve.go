@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/connect"
+	"github.com/nautilod/swget/internal/services/cluster"
+	"github.com/nautilod/swget/internal/services/connect"
 	"github.com/nautilod/swget/internal/ui"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/stack"
+	"github.com/nautilod/swget/internal/services/cluster"
+	"github.com/nautilod/swget/internal/services/stack"
 	"github.com/nautilod/swget/internal/store"
 )
 

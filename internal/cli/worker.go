@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/cobra"
 	temporal "go.temporal.io/sdk/worker"
 
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/stack"
-	"github.com/nautilod/swget/internal/version"
+	"github.com/nautilod/swget/internal/output/version"
+	"github.com/nautilod/swget/internal/services/cluster"
+	"github.com/nautilod/swget/internal/services/stack"
 	"github.com/nautilod/swget/worker"
 )
 

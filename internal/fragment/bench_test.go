@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/nautilod/swget/internal/deref"
 	"github.com/nautilod/swget/internal/fragment"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // BenchmarkFragment reads a wide navigation of a million edges, and a chain of a thousand.
@@ -20,13 +20,13 @@ func BenchmarkFragment(b *testing.B) {
 	}{{"deep", 1001, 1}, {"wide", 50_000, 20}} {
 		b.Run(shape.name, func(b *testing.B) {
 			node := func(i int) rdf.Term { return rdf.IRI(fmt.Sprint(base, i%shape.nodes)) }
-			web := func(url string) deref.Document {
+			fetch := func(url string) web.Document {
 				i, _ := strconv.Atoi(strings.TrimPrefix(url, base))
 				builder := rdf.NewBuilder(url)
 				for link := range shape.links {
 					builder.Add(rdf.Triple{Subject: node(i), Predicate: rdf.IRI(base + "p"), Object: node(i*shape.links + link + 1)})
 				}
-				return deref.Document{URL: url, Outcome: deref.OK, Graph: builder.Graph()}
+				return web.Document{URL: url, Outcome: web.OK, Graph: builder.Graph()}
 			}
 			reader, _ := navigate(b, openStore(b), web, newRoute("x:p*", "0"))
 			measure := func(name string, read func() error) {

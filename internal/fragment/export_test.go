@@ -7,11 +7,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/nautilod/swget/internal/e2e"
 	"github.com/nautilod/swget/internal/fragment"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
 	"github.com/nautilod/swget/internal/rdf/turtle"
+	"github.com/nautilod/swget/internal/test/e2e"
 )
 
 // awkward would end a label or an element, or is no XML at all, if it were written as it is.

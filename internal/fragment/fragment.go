@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // Part is a set of a navigation's triples.
@@ -33,7 +33,7 @@ const (
 type Reader struct {
 	store  *store.Store
 	number int32
-	plan   *walk.Plan
+	plan   *engine.Plan
 }
 
 // Open returns a reader for a navigation. It holds nothing that needs closing.

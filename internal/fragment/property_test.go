@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/nautilod/swget/internal/e2e"
 	"github.com/nautilod/swget/internal/fragment"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/test/e2e"
 )
 
 // The brute force below knows no automaton and no pairs. It evaluates the expression's tree on sets of

@@ -7,16 +7,16 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nautilod/swget/internal/connect"
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/fragment"
-	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/turtle"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/stack/stacktest"
+	"github.com/nautilod/swget/internal/services/connect"
+	"github.com/nautilod/swget/internal/source/web"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/test/stacktest"
 )
 
 // base is the namespace of the prefix x. No test here makes a request.
@@ -37,21 +37,21 @@ func openStore(tb testing.TB) *store.Store {
 }
 
 // web answers for a URL as a fetch would.
-type web func(url string) deref.Document
+type web func(url string) web.Document
 
 // turtleWeb has documents by name under base. One such as "-> name" is a redirect, and a missing one a 404.
 func turtleWeb(tb testing.TB, documents map[string]string) web {
-	return func(url string) deref.Document {
+	return func(url string) web.Document {
 		text, ok := documents[strings.TrimPrefix(url, base)]
 		if !ok {
-			return deref.Document{URL: url, Outcome: deref.Failed, Status: 404, Cause: "HTTP 404", Error: "HTTP 404"}
+			return web.Document{URL: url, Outcome: web.Failed, Status: 404, Cause: "HTTP 404", Error: "HTTP 404"}
 		}
 		if name, ok := strings.CutPrefix(text, "-> "); ok {
-			return deref.Document{URL: url, Outcome: deref.Redirect, Status: 301, Location: base + name}
+			return web.Document{URL: url, Outcome: web.Redirect, Status: 301, Location: base + name}
 		}
 		builder := rdf.NewBuilder(url)
 		check(tb, turtle.ParseInto(builder, strings.NewReader("@prefix x: <"+base+"> . "+text), turtle.Turtle, rdf.ParseOptions{Base: url, Strict: true}))
-		return deref.Document{URL: url, Outcome: deref.OK, Status: 200, Graph: builder.Graph()}
+		return web.Document{URL: url, Outcome: web.OK, Status: 200, Graph: builder.Graph()}
 	}
 }
 
@@ -68,7 +68,7 @@ func newRoute(expression string, seeds ...string) route.Route {
 func navigate(tb testing.TB, s *store.Store, w web, r route.Route) (*fragment.Reader, store.Navigation) {
 	tb.Helper()
 	ctx := tb.Context()
-	plan, err := walk.Compile(r)
+	plan, err := engine.Compile(r)
 	check(tb, err)
 	n, _, err := s.Create(ctx, rand.Text(), "", plan)
 	for check(tb, err); n.Status == navigation.Running; check(tb, err) {
@@ -91,18 +91,18 @@ func navigate(tb testing.TB, s *store.Store, w web, r route.Route) (*fragment.Re
 	return reader, n
 }
 
-func handle(tb testing.TB, s *store.Store, w web, n store.Navigation, plan *walk.Plan, lease store.Lease) {
+func handle(tb testing.TB, s *store.Store, w web, n store.Navigation, plan *engine.Plan, lease store.Lease) {
 	tasks, err := s.Claim(tb.Context(), lease.ID, "test")
 	check(tb, err)
 	var done []*store.Done
 	for _, task := range tasks {
-		document := &walk.Document{Document: w(task.URL), FetchedAt: time.Now()}
+		document := &engine.Document{Document: w(task.URL), FetchedAt: time.Now()}
 		document.Triples = document.Graph.Len()
 		d := &store.Done{Task: &task}
 		d.Finding, err = plan.Step(tb.Context(), document, task.Visits)
 		check(tb, err)
 		if lease.Host != "" {
-			if d.Document = document; document.Outcome == deref.OK {
+			if d.Document = document; document.Outcome == web.OK {
 				d.Packed = store.Pack(document.Graph)
 			}
 		}

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
-	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/source/web"
 	"github.com/nautilod/swget/internal/store"
 )
 
@@ -137,7 +137,7 @@ func (r *Reader) obstacles(n store.Navigation, fate store.Fate, state nautilod.S
 	}
 	if d := fate.Failure; d != nil && reads {
 		verb := "failed"
-		if d.Outcome == deref.Skipped {
+		if d.Outcome == web.Skipped {
 			verb = "was skipped"
 		}
 		reasons = slices.Insert(reasons, 0, Reason{Dereference, fmt.Sprintf("its description is empty, since %s %s: %s", d.URL, verb, d.Error)})

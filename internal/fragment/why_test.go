@@ -7,11 +7,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nautilod/swget/internal/e2e"
 	"github.com/nautilod/swget/internal/fragment"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/store"
+	"github.com/nautilod/swget/internal/test/e2e"
 )
 
 func friends(t *testing.T) web {

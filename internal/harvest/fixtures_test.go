@@ -6,15 +6,15 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nautilod/swget/internal/connect"
-	"github.com/nautilod/swget/internal/deref"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/turtle"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/stack/stacktest"
+	"github.com/nautilod/swget/internal/services/connect"
+	"github.com/nautilod/swget/internal/source/web"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/test/stacktest"
 )
 
 // base is never dereferenced: the tests hand descriptions to the store themselves.
@@ -47,29 +47,29 @@ func newDatabase(tb testing.TB) database {
 	return database{s, tb.Context(), url}
 }
 
-func planFor(expression string, seeds ...string) *walk.Plan {
+func planFor(expression string, seeds ...string) *engine.Plan {
 	r := route.Default()
 	r.Expression, r.Prefixes = expression, map[string]string{"": base}
 	for _, seed := range seeds {
 		r.Seeds = append(r.Seeds, base+seed)
 	}
-	return must(walk.Compile(r))
+	return must(engine.Compile(r))
 }
 
-func (db database) begin(id string, plan *walk.Plan) store.Navigation {
+func (db database) begin(id string, plan *engine.Plan) store.Navigation {
 	n, _, err := db.Create(db.ctx, id, "", plan)
 	return must(n, err)
 }
 
 // fetch handles the documents that wait, out of a Web of Turtle by path. A missing one fails.
-func (db database) fetch(n store.Navigation, plan *walk.Plan, web map[string]string) (done []*store.Done) {
+func (db database) fetch(n store.Navigation, plan *engine.Plan, web map[string]string) (done []*store.Done) {
 	for _, lease := range must(db.LeaseDereferences(db.ctx, n, store.Demand{Hosts: 1, Window: 500, Total: 500})) {
 		for _, task := range must(db.Claim(db.ctx, lease.ID, "test")) {
-			document := &walk.Document{FetchedAt: time.Now()}
-			document.URL, document.Outcome, document.Status, document.Error = task.URL, deref.Failed, 500, "HTTP 500"
+			document := &engine.Document{FetchedAt: time.Now()}
+			document.URL, document.Outcome, document.Status, document.Error = task.URL, web.Failed, 500, "HTTP 500"
 			d := &store.Done{Task: &task, Document: document}
 			if text, ok := web[strings.TrimPrefix(task.URL, base)]; ok {
-				document.Outcome, document.Status, document.Error, document.Graph = deref.OK, 200, "", parse(task.URL, text)
+				document.Outcome, document.Status, document.Error, document.Graph = web.OK, 200, "", parse(task.URL, text)
 				d.Packed = store.Pack(document.Graph)
 			}
 			d.Finding = must(plan.Step(db.ctx, document, task.Visits))
@@ -80,7 +80,7 @@ func (db database) fetch(n store.Navigation, plan *walk.Plan, web map[string]str
 }
 
 // navigate runs a navigation that needs no document twice to its end.
-func (db database) navigate(id string, plan *walk.Plan, web map[string]string) store.Navigation {
+func (db database) navigate(id string, plan *engine.Plan, web map[string]string) store.Navigation {
 	n := db.begin(id, plan)
 	for n.Status == navigation.Running {
 		done := db.fetch(n, plan, web)

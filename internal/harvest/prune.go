@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/store"
 )
 

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
+	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 func runID(schedule string, at time.Time) string {
@@ -66,7 +66,7 @@ func Fire(ctx context.Context, c *cluster.Cluster, name string, at time.Time) (i
 }
 
 // claim is the part of Fire that Postgres decides. It returns a plan only if it made the navigation.
-func claim(ctx context.Context, s *store.Store, name string, at, now time.Time) (store.Navigation, *walk.Plan, error) {
+func claim(ctx context.Context, s *store.Store, name string, at, now time.Time) (store.Navigation, *engine.Plan, error) {
 	var none store.Navigation
 	row, err := s.FindSchedule(ctx, name)
 	if err != nil {
@@ -106,12 +106,12 @@ func claim(ctx context.Context, s *store.Store, name string, at, now time.Time) 
 	return n, plan, s.AdvanceSchedule(ctx, row.Number, times.Next(now))
 }
 
-func planOf(ctx context.Context, s *store.Store, row store.Schedule) (*walk.Plan, error) {
+func planOf(ctx context.Context, s *store.Store, row store.Schedule) (*engine.Plan, error) {
 	r, err := s.ScheduleRoute(ctx, row.Number)
 	if err != nil {
 		return nil, err
 	}
-	plan, err := walk.Compile(r)
+	plan, err := engine.Compile(r)
 	if err != nil {
 		return nil, &store.UserError{Message: fmt.Sprintf("schedule %s: %v", row.Name, err)}
 	}
@@ -119,7 +119,7 @@ func planOf(ctx context.Context, s *store.Store, row store.Schedule) (*walk.Plan
 }
 
 // start need not succeed: a standing worker adopts a running navigation that has no workflow.
-func start(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *walk.Plan) {
+func start(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *engine.Plan) {
 	c.Logger.Info("starting a run", "schedule", n.Schedule, "navigation", n.ID)
 	if n.Status != navigation.Running {
 		return

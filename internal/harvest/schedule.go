@@ -10,9 +10,9 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/nautilod/swget/internal/cluster"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // Definition is a schedule to be added.
@@ -20,7 +20,7 @@ type Definition struct {
 	Name  string
 	Times Times
 	// Plan's route should have Network.Revalidate set, or a run may miss a change in a document that is still fresh.
-	Plan   *walk.Plan
+	Plan   *engine.Plan
 	Paused bool
 	// Replace allows a schedule of that name to exist. Its runs and its pause carry over.
 	Replace bool

@@ -12,7 +12,7 @@ import (
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/temporal"
 
-	"github.com/nautilod/swget/internal/cluster"
+	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/workflows"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 	"github.com/nautilod/swget/internal/sparql"
-	"github.com/nautilod/swget/internal/suggest"
 )
 
 // Action is a call in an expression. Whether its name and arguments mean anything is for the

@@ -11,7 +11,7 @@ import (
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/turtle"
-	"github.com/nautilod/swget/internal/shareddata"
+	"github.com/nautilod/swget/internal/test/shareddata"
 )
 
 func openShared(t *testing.T, name string) *os.File {

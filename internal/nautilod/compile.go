@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 	"github.com/nautilod/swget/internal/sparql"
-	"github.com/nautilod/swget/internal/suggest"
 )
 
 // Limits on an expression. docs/language.md lists them.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/suggest"
 )
 
 const (

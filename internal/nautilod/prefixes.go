@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/nautilod/swget/internal/suggest"
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 // Engines writes a line for each Dswget peer of a navigation, to follow its Summary.

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 // underWay returns a Progress that only the test draws, and a time ten seconds into a resumed navigation.

@@ -11,7 +11,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/nautilod/swget/internal/suggest"
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 )
 
 // CheckFormat returns an error that lists the known formats, unless format is one of them.

@@ -10,8 +10,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/mattn/go-runewidth"
 
-	"github.com/nautilod/swget/internal/deref"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 const (
@@ -46,7 +46,7 @@ func Summary(w io.Writer, r navigation.Report) {
 	}
 	s.problems("failed", "failed", r.Failed, r.Problems)
 	s.problems("skipped", "skipped", r.Skipped, r.Problems)
-	if slices.ContainsFunc(r.Problems, func(p navigation.Problem) bool { return p.Cause == deref.CausePrivate }) {
+	if slices.ContainsFunc(r.Problems, func(p navigation.Problem) bool { return p.Cause == web.CausePrivate }) {
 		s.line("hint", "--allow-private lets links lead to private addresses")
 	}
 	for _, hint := range r.Hints {

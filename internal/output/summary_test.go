@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 func summarize(r navigation.Report) string {

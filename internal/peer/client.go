@@ -13,10 +13,10 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"github.com/nats-io/nats.go"
 
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
-	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 const (
@@ -34,7 +34,7 @@ const (
 // Client is one worker's request to the peers, for one navigation. It is safe for concurrent use.
 type Client struct {
 	conn     *nats.Conn
-	plan     *walk.Plan
+	plan     *engine.Plan
 	question question
 	id       string
 	logger   *slog.Logger
@@ -49,9 +49,9 @@ type Client struct {
 	mu sync.Mutex
 	// changed is closed when a message has come.
 	changed chan struct{}
-	engines map[string]*engine
+	engines map[string]*remote
 	// others has the hosts that no peer has answered for.
-	others *simplelru.LRU[string, *engine]
+	others *simplelru.LRU[string, *remote]
 	// promised holds when each unanswered pair was asked for, or taken up by a peer.
 	promised *simplelru.LRU[nautilod.Pair, time.Time]
 	ledger   *ledger
@@ -61,14 +61,14 @@ type Client struct {
 }
 
 // NewClient opens a request. onEngine is called when a peer first answers, delegates to another, or is lost.
-func NewClient(conn *nats.Conn, plan *walk.Plan, logger *slog.Logger, onEngine func(navigation.Engine)) (*Client, error) {
+func NewClient(conn *nats.Conn, plan *engine.Plan, logger *slog.Logger, onEngine func(navigation.Engine)) (*Client, error) {
 	c := &Client{
 		conn: conn, plan: plan, question: newQuestion(plan), logger: logger, onEngine: onEngine,
-		seeds: map[string][]string{}, changed: make(chan struct{}), engines: map[string]*engine{}, ledger: newLedger(),
+		seeds: map[string][]string{}, changed: make(chan struct{}), engines: map[string]*remote{}, ledger: newLedger(),
 	}
 	c.id = c.question.request()
 	// The only error is for a size below 1.
-	c.others, _ = simplelru.NewLRU[string, *engine](rememberedHosts, nil)
+	c.others, _ = simplelru.NewLRU[string, *remote](rememberedHosts, nil)
 	c.promised, _ = simplelru.NewLRU[nautilod.Pair, time.Time](rememberedPromises, nil)
 	if len(plan.Rules.Domains) > 0 || plan.Rules.MaxTriples > 0 {
 		for _, seed := range plan.Route.Seeds {
@@ -93,15 +93,15 @@ func (c *Client) Close() {
 
 // Answer is what a peer has made of a document's visits. If Host is empty, the document is for HTTP.
 type Answer struct {
-	walk.Delegation
+	engine.Delegation
 	// Document is set if the peer sent the description, or has none.
-	Document *walk.Document
-	Finding  walk.Finding
+	Document *engine.Document
+	Finding  engine.Finding
 }
 
 // Resolve waits for the peer's answer to some visits of one document. If it has to ask, it also asks for
 // the rest of the batch, which are visits on the same host. Its error is the context's.
-func (c *Client) Resolve(ctx context.Context, visits []walk.Visit, batch iter.Seq[walk.Visit]) (answer Answer, err error) {
+func (c *Client) Resolve(ctx context.Context, visits []engine.Visit, batch iter.Seq[engine.Visit]) (answer Answer, err error) {
 	url := visits[0].URL()
 	if host := hostOf(url); host != "" && !slices.ContainsFunc(visits, hasCredentials) {
 		found, err := c.await(ctx, host, visits, batch)
@@ -125,12 +125,12 @@ func (c *Client) Resolve(ctx context.Context, visits []walk.Visit, batch iter.Se
 	return answer, nil
 }
 
-func hasCredentials(v walk.Visit) bool {
-	return hostOf(v.Node) == "" || slices.ContainsFunc(v.Hops, func(h walk.Hop) bool { return hostOf(h.Location) == "" })
+func hasCredentials(v engine.Visit) bool {
+	return hostOf(v.Node) == "" || slices.ContainsFunc(v.Hops, func(h engine.Hop) bool { return hostOf(h.Location) == "" })
 }
 
 // await returns the entry that answers the visits, or nil if the host has no peer that will.
-func (c *Client) await(ctx context.Context, host string, visits []walk.Visit, batch iter.Seq[walk.Visit]) (*entry, error) {
+func (c *Client) await(ctx context.Context, host string, visits []engine.Visit, batch iter.Seq[engine.Visit]) (*entry, error) {
 	for began := time.Now(); ; {
 		c.mu.Lock()
 		found, e, now := c.ledger.answering(visits...), c.engine(host), time.Now()
@@ -144,7 +144,7 @@ func (c *Client) await(ctx context.Context, host string, visits []walk.Visit, ba
 		switch limit := c.plan.Route.Network.TimeoutDer; {
 		case limit > 0 && now.Sub(began) > limit:
 			failure = fmt.Errorf("no answer within the %s of --timeout-der", limit)
-		case slices.ContainsFunc(visits, func(v walk.Visit) bool { return c.due(e, v, wait) }):
+		case slices.ContainsFunc(visits, func(v engine.Visit) bool { return c.due(e, v, wait) }):
 			failure = c.ask(e, batch)
 		case !e.present && now.Sub(e.asked) > wait:
 			// The pairs were forwarded, but perhaps to nobody.
@@ -153,7 +153,7 @@ func (c *Client) await(ctx context.Context, host string, visits []walk.Visit, ba
 		changed := c.changed
 		c.mu.Unlock()
 		if failure != nil {
-			c.update(host, func(e *engine) { e.refused, e.lost = true, failure.Error() })
+			c.update(host, func(e *remote) { e.refused, e.lost = true, failure.Error() })
 			continue
 		}
 		select {
@@ -166,7 +166,7 @@ func (c *Client) await(ctx context.Context, host string, visits []walk.Visit, ba
 }
 
 // due reports whether a visit must be asked for now. It needs the lock.
-func (c *Client) due(e *engine, v walk.Visit, wait time.Duration) bool {
+func (c *Client) due(e *remote, v engine.Visit, wait time.Duration) bool {
 	if c.ledger.answering(v) != nil {
 		return false
 	}
@@ -178,7 +178,7 @@ func (c *Client) due(e *engine, v walk.Visit, wait time.Duration) bool {
 }
 
 // ask sends the visits that are due. It needs the lock.
-func (c *Client) ask(e *engine, batch iter.Seq[walk.Visit]) error {
+func (c *Client) ask(e *remote, batch iter.Seq[engine.Visit]) error {
 	o, previous := order{question: c.question}, ""
 	for v := range batch {
 		url := v.URL()
@@ -198,7 +198,7 @@ func (c *Client) ask(e *engine, batch iter.Seq[walk.Visit]) error {
 }
 
 // send needs the lock. Only a message too large is an error: any other is sent again.
-func (c *Client) send(e *engine, o order) error {
+func (c *Client) send(e *remote, o order) error {
 	sent, err := o.send(c.conn, askPrefix+Token(e.host), reportSubject(e.host, c.id))
 	c.bytes, e.asked = c.bytes+sent, time.Now()
 	if errors.Is(err, nats.ErrMaxPayload) {
@@ -214,7 +214,7 @@ func (c *Client) onReport(m *nats.Msg) {
 		return
 	}
 	if noResponders(m) {
-		c.update(host, func(e *engine) { e.absentUntil, e.lost = time.Now().Add(absentTime), "the peer is gone" })
+		c.update(host, func(e *remote) { e.absentUntil, e.lost = time.Now().Add(absentTime), "the peer is gone" })
 		return
 	}
 	c.mu.Lock()
@@ -230,10 +230,10 @@ func (c *Client) onReport(m *nats.Msg) {
 	}
 	r, err := decodeReport(message, c.plan.Automaton)
 	if err != nil {
-		c.update(host, func(e *engine) { e.present, e.refused, e.lost = true, true, err.Error() })
+		c.update(host, func(e *remote) { e.present, e.refused, e.lost = true, true, err.Error() })
 		return
 	}
-	c.update(host, func(e *engine) { e.hear(r) })
+	c.update(host, func(e *remote) { e.hear(r) })
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.bytes, c.testTime, c.actionTime = c.bytes+r.forwarded, c.testTime+r.testTime, c.actionTime+r.actionTime

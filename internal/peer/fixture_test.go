@@ -15,12 +15,12 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
-	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/publish"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 var (
@@ -66,13 +66,13 @@ func people(t *testing.T, count int) *publish.Web {
 const everything = `foaf:knows*[ASK { ?ctx foaf:age ?age FILTER(?age != 5) }]/emit(?a)[SELECT ?a { ?ctx foaf:account ?a }]` +
 	`/(foaf:name | foaf:account/<_>? | foaf:knows[ASK { FILTER(isIRI(?ctx)) }])`
 
-func plan(expression string, changes ...func(*route.Route)) *walk.Plan {
+func plan(expression string, changes ...func(*route.Route)) *engine.Plan {
 	r := route.Default()
 	r.Seeds, r.Expression, r.Delegate = []string{person(0)}, expression, true
 	for _, change := range changes {
 		change(&r)
 	}
-	return must(walk.Compile(r))
+	return must(engine.Compile(r))
 }
 
 // serve starts a NATS server with a configuration, and returns a function that connects to it.
@@ -109,21 +109,21 @@ func eventually(t *testing.T, what string, holds func() bool) {
 // trip is a navigation with its frontier in memory. Where no peer answers, it reads the Web itself.
 type trip struct {
 	client *Client
-	plan   *walk.Plan
+	plan   *engine.Plan
 	web    *publish.Web
 	// facts has a line for each pair, result, edge, firing, note and dead link.
 	facts map[string]bool
 	// fetched counts, by host, the documents that the client read itself.
 	fetched  map[string]int
 	seen     map[nautilod.Pair]bool
-	frontier []walk.Visit
+	frontier []engine.Visit
 
 	mu      sync.Mutex
 	engines map[string]navigation.Engine
 }
 
 // begin uses no peers if conn is nil.
-func begin(t *testing.T, conn *nats.Conn, web *publish.Web, p *walk.Plan) *trip {
+func begin(t *testing.T, conn *nats.Conn, web *publish.Web, p *engine.Plan) *trip {
 	n := &trip{
 		plan: p, web: web, facts: map[string]bool{}, fetched: map[string]int{},
 		seen: map[nautilod.Pair]bool{}, engines: map[string]navigation.Engine{},
@@ -146,7 +146,7 @@ func (n *trip) engine(host string) navigation.Engine {
 	return n.engines[host]
 }
 
-func (n *trip) record(findings ...walk.Finding) {
+func (n *trip) record(findings ...engine.Finding) {
 	for _, f := range findings {
 		for _, pair := range f.Settled {
 			n.seen[pair], n.facts[fmt.Sprint("pair ", pair)] = true, true
@@ -167,7 +167,7 @@ func (n *trip) record(findings ...walk.Finding) {
 	for _, f := range findings {
 		for _, pair := range f.Next {
 			if !n.seen[pair] {
-				n.seen[pair], n.frontier = true, append(n.frontier, walk.Visit{Node: pair.Node.Value, State: pair.State})
+				n.seen[pair], n.frontier = true, append(n.frontier, engine.Visit{Node: pair.Node.Value, State: pair.State})
 			}
 		}
 	}
@@ -181,14 +181,14 @@ func (n *trip) step(t *testing.T) {
 		answer = must(n.client.Resolve(t.Context(), visit, slices.Values(n.frontier)))
 	}
 	if answer.Host == "" {
-		n.fetched[deref.HostOf(url)]++
-		answer.Document = &walk.Document{Document: deref.Document{URL: url, Outcome: deref.Failed}}
+		n.fetched[web.HostOf(url)]++
+		answer.Document = &engine.Document{Document: web.Document{URL: url, Outcome: web.Failed}}
 		if served, ok := n.web.Served(url); ok && served.Size <= n.plan.Route.Network.MaxDocSize {
-			answer.Document.Graph, answer.Document.Outcome = served.Graph, deref.OK
+			answer.Document.Graph, answer.Document.Outcome = served.Graph, web.OK
 		}
 		answer.Finding = must(n.plan.Step(t.Context(), answer.Document, visit))
 	}
-	if d := answer.Document; d != nil && (d.Outcome != deref.OK || n.plan.Route.FetchResults) {
+	if d := answer.Document; d != nil && (d.Outcome != web.OK || n.plan.Route.FetchResults) {
 		n.facts[fmt.Sprint("document ", url, d.Outcome, d.Graph.Len())] = true
 	}
 	n.frontier = n.frontier[1:]

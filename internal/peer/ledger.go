@@ -6,8 +6,8 @@ import (
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // ledgerItems bounds a ledger: several peers' leads fit. What it drops is asked for again if it is needed.
@@ -62,7 +62,7 @@ func (l *ledger) add(a *account) {
 }
 
 // answering returns the entry that answers all the visits, which wait for one document, or nil.
-func (l *ledger) answering(visits ...walk.Visit) *entry {
+func (l *ledger) answering(visits ...engine.Visit) *entry {
 	e, ok := l.entries.Peek(visits[0].URL())
 	if !ok {
 		return nil

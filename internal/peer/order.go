@@ -6,9 +6,9 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/nautilod/swget/internal/deref"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // order hands pairs to a peer: it is the body of the client's ask and of a peer's forward. An ask with no
@@ -92,7 +92,7 @@ func hostOf(url string) string {
 	if end := strings.IndexAny(authority, "/?#"); end >= 0 {
 		authority = authority[:end]
 	}
-	if host := deref.HostOf(url); len(host) <= maxHost && !strings.Contains(authority, "@") {
+	if host := web.HostOf(url); len(host) <= maxHost && !strings.Contains(authority, "@") {
 		return host
 	}
 	return ""

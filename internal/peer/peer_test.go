@@ -12,8 +12,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 func TestPeersFindWhatDereferencingFinds(t *testing.T) {
@@ -57,7 +57,7 @@ func TestRedirectsLeadIntoAPeer(t *testing.T) {
 	web, connect := load(t, `<http://a.test/new> { <http://a.test/new> foaf:name "moved" }`), serve(t, "")
 	start(t, connect(), web, DefaultLimits(), "a.test")
 	n := begin(t, connect(), web, plan("foaf:name", func(r *route.Route) { r.Seeds = []string{"http://purl.test/old"} }))
-	n.frontier[0].Hops = []walk.Hop{{Location: "http://a.test/new"}}
+	n.frontier[0].Hops = []engine.Hop{{Location: "http://a.test/new"}}
 	if n.step(t); !n.facts[`result "moved"`] {
 		t.Errorf("got %v", n.facts)
 	}

@@ -13,9 +13,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // maxQuestion bounds an expression with its definitions, prefixes and domains.
@@ -33,7 +33,7 @@ func (q question) request() string {
 }
 
 // newQuestion returns a question that no other client has. It lists what may travel, rather than what may not.
-func newQuestion(plan *walk.Plan) question {
+func newQuestion(plan *engine.Plan) question {
 	r := plan.Route
 	expression, definitions := withoutEffects(plan)
 	var e encoder
@@ -61,7 +61,7 @@ func newQuestion(plan *walk.Plan) question {
 }
 
 // compile builds the automaton, and checks that its states are the client's.
-func (q question) compile() (*walk.Plan, error) {
+func (q question) compile() (*engine.Plan, error) {
 	if len(q) > maxQuestion {
 		return nil, fmt.Errorf("the expression is longer than the %d bytes that a peer accepts", maxQuestion)
 	}
@@ -83,7 +83,7 @@ func (q question) compile() (*walk.Plan, error) {
 	if d.err != nil {
 		return nil, d.err
 	}
-	plan, err := walk.Compile(r)
+	plan, err := engine.Compile(r)
 	if err == nil && shape(plan.Automaton) != wanted {
 		err = errors.New("the peer builds another automaton from this expression: it runs another release of swget")
 	}
@@ -92,7 +92,7 @@ func (q question) compile() (*walk.Plan, error) {
 
 // withoutEffects returns the expression and the definitions that it uses, with each action cut down to its
 // variables and its query. Names, addresses, URLs and directories stay with the client.
-func withoutEffects(plan *walk.Plan) (string, map[string]string) {
+func withoutEffects(plan *engine.Plan) (string, map[string]string) {
 	var pairs []string
 	for i, action := range plan.Automaton.Actions() {
 		variables := make([]string, len(action.Vars))

@@ -10,9 +10,9 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // lead is how many items a peer reports unasked before it waits for the client, whose memory they fill.
@@ -34,7 +34,7 @@ type request struct {
 	wake     chan struct{}
 
 	// These belong to the goroutine.
-	plan    *walk.Plan
+	plan    *engine.Plan
 	outbox  outbox
 	began   time.Time
 	worked  time.Duration

@@ -4,14 +4,14 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 // maxDelegations bounds the hosts that are remembered as one peer's delegates.
 const maxDelegations = 1000
 
-// engine is what a client knows of one host's peer.
-type engine struct {
+// remote is what a client knows of one host's peer.
+type remote struct {
 	host string
 	// present is set once the peer has answered. A refused host is left to HTTP for good, and an absent
 	// one for a while; lost says why.
@@ -28,18 +28,18 @@ type engine struct {
 }
 
 // engine needs the lock.
-func (c *Client) engine(host string) *engine {
+func (c *Client) engine(host string) *remote {
 	e := c.engines[host]
 	if e == nil {
 		if e, _ = c.others.Get(host); e == nil {
-			e = &engine{host: host, delegatedTo: map[string]bool{}}
+			e = &remote{host: host, delegatedTo: map[string]bool{}}
 			c.others.Add(host, e)
 		}
 	}
 	return e
 }
 
-func (e *engine) hear(r report) {
+func (e *remote) hear(r report) {
 	e.present, e.absentUntil, e.heard, e.busy = true, time.Time{}, time.Now(), r.busy
 	if !e.refused {
 		e.lost = ""
@@ -53,13 +53,13 @@ func (e *engine) hear(r report) {
 
 // update changes what is known of a host. The news is passed on before any visit can be answered by it, so
 // that a navigation's last commit never comes before the record of its engines.
-func (c *Client) update(host string, change func(*engine)) {
+func (c *Client) update(host string, change func(*remote)) {
 	c.telling.Lock()
 	defer c.telling.Unlock()
 	c.mu.Lock()
 	e := c.engine(host)
 	change(e)
-	concerned := []*engine{e}
+	concerned := []*remote{e}
 	if e.present && c.engines[host] == nil {
 		c.engines[host] = e
 		c.others.Remove(host)

@@ -6,10 +6,10 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // maxOnward bounds the edges and pairs that one answer takes from other documents, and so one commit's size.
@@ -23,7 +23,7 @@ type lookup struct {
 
 // take turns reports into findings. It starts from the visits and follows edges, so whatever else a peer
 // claims is never read.
-func (c *Client) take(ctx context.Context, e *entry, visits []walk.Visit) (answer Answer, err error) {
+func (c *Client) take(ctx context.Context, e *entry, visits []engine.Visit) (answer Answer, err error) {
 	if e.first.standing != kept {
 		answer.Document = c.document(e.first)
 		answer.Finding, err = c.plan.Step(ctx, answer.Document, visits)
@@ -58,7 +58,7 @@ func (c *Client) goOn(from *entry, next []nautilod.Pair, mayTake bool) (lookups 
 	defer c.mu.Unlock()
 	places := map[*entry]int{}
 	for _, pair := range next {
-		e := c.ledger.answering(walk.Visit{Node: pair.Node.Value, State: pair.State})
+		e := c.ledger.answering(engine.Visit{Node: pair.Node.Value, State: pair.State})
 		switch {
 		case e == nil && !from.continued.IsZero():
 			if latest, _ := c.promised.Peek(pair); latest.Before(from.continued) {
@@ -76,11 +76,11 @@ func (c *Client) goOn(from *entry, next []nautilod.Pair, mayTake bool) (lookups 
 
 // finding is what Step would have found in a document. The peer is believed about the document's own nodes;
 // the rules are applied here again, and every other node is reached as if the client had read the link itself.
-func (c *Client) finding(ctx context.Context, l lookup) (walk.Finding, error) {
+func (c *Client) finding(ctx context.Context, l lookup) (engine.Finding, error) {
 	a, rules := l.entry.first, c.plan.Rules
 	settlements, beyond := c.follow(l)
 	out, err := nautilod.Reach(ctx, c.plan.Automaton, rules, beyond)
-	finding := walk.Finding{URL: a.url}
+	finding := engine.Finding{URL: a.url}
 	for _, s := range settlements {
 		out.Settled = append(out.Settled, s.Pair)
 		out.Edges, out.Notes = append(out.Edges, s.edges...), append(out.Notes, s.notes...)
@@ -152,12 +152,12 @@ func withoutSteps(s *settlement) *settlement {
 }
 
 // document returns what dereferencing would have made of an account that has no settlements.
-func (c *Client) document(a *account) *walk.Document {
-	d := &walk.Document{FetchedAt: time.Now(), Triples: a.graph.Len()}
-	d.URL, d.Graph, d.Outcome = a.url, a.graph, deref.Failed
+func (c *Client) document(a *account) *engine.Document {
+	d := &engine.Document{FetchedAt: time.Now(), Triples: a.graph.Len()}
+	d.URL, d.Graph, d.Outcome = a.url, a.graph, web.Failed
 	switch a.standing {
 	case enclosed:
-		d.Outcome = deref.OK
+		d.Outcome = web.OK
 	case missing:
 		d.Status, d.Cause, d.Error = http.StatusNotFound, "HTTP 404", "the host's peer has no such document"
 	case tooLarge:

@@ -18,8 +18,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/nautilod/swget/internal/deref/decode"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/decode"
 	"github.com/nautilod/swget/internal/rdf/turtle"
 )
 

@@ -18,7 +18,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/nautilod/swget/internal/publish"
-	"github.com/nautilod/swget/internal/shareddata"
+	"github.com/nautilod/swget/internal/test/shareddata"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/shareddata"
-	"github.com/nautilod/swget/internal/w3c"
+	"github.com/nautilod/swget/internal/test/shareddata"
+	"github.com/nautilod/swget/internal/test/w3c"
 )
 
 type benchmark struct {

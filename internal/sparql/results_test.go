@@ -15,7 +15,7 @@ import (
 	"github.com/nautilod/swget/internal/rdf/rdfxml"
 	"github.com/nautilod/swget/internal/rdf/turtle"
 	"github.com/nautilod/swget/internal/sparql/xsd"
-	"github.com/nautilod/swget/internal/w3c"
+	"github.com/nautilod/swget/internal/test/w3c"
 )
 
 type solution map[string]rdf.Term

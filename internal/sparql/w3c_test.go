@@ -8,7 +8,7 @@ import (
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/sparql"
-	"github.com/nautilod/swget/internal/w3c"
+	"github.com/nautilod/swget/internal/test/w3c"
 )
 
 // The entries that are skipped are listed, each with its reason, by go test -v -run W3C.

@@ -4,18 +4,18 @@ import (
 	"errors"
 	"testing"
 
-	"github.com/nautilod/swget/internal/connect"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/stack/stacktest"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/services/connect"
+	"github.com/nautilod/swget/internal/test/stacktest"
 )
 
 // owedFiring is a navigation with one pending firing, and nothing else to do.
 type owedFiring struct {
 	*testing.T
 	store *Store
-	plan  *walk.Plan
+	plan  *engine.Plan
 	try   Try
 }
 
@@ -26,7 +26,7 @@ func newOwedFiring(t *testing.T) *owedFiring {
 	r := route.Default()
 	// This seed has no document, so the action fires as the navigation is created.
 	r.Seeds, r.Expression = []string{"urn:seed"}, `post("http://example.org/")[SELECT ?a WHERE { BIND(1 AS ?a) }]`
-	plan, err := walk.Compile(r)
+	plan, err := engine.Compile(r)
 	stacktest.Require(t, err)
 	n, _, err := s.Create(t.Context(), "owed", "", plan)
 	stacktest.Require(t, err)

@@ -5,19 +5,19 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/nautilod/swget/internal/navigation"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 // Done is a task that has been handled, and waits to be committed.
 type Done struct {
 	Task *Task
-	walk.Finding
+	engine.Finding
 	// Document is set if the task fetched it, and Packed if that gave a new description.
-	Document *walk.Document
+	Document *engine.Document
 	Packed   *Packed
 	// Delegation is set in a navigation that delegates.
-	Delegation *walk.Delegation
+	Delegation *engine.Delegation
 }
 
 // Progress is what a commit changed, for those who wait on the navigation.
@@ -47,7 +47,7 @@ func (n *Navigation) Progress() Progress {
 
 // Commit records the work done, in one transaction: documents, triples, pairs, results, edges and
 // firings. A task whose lease has been taken back changes nothing.
-func (s *Store) Commit(ctx context.Context, number int32, plan *walk.Plan, worker string, done []*Done) (Progress, error) {
+func (s *Store) Commit(ctx context.Context, number int32, plan *engine.Plan, worker string, done []*Done) (Progress, error) {
 	var progress Progress
 	err := transactionIn(ctx, s.commits, func(conn *pgx.Conn) error {
 		descriptions, batch, err := storeDescriptions(ctx, conn, done)
@@ -74,7 +74,7 @@ func (s *Store) Commit(ctx context.Context, number int32, plan *walk.Plan, worke
 
 // recording is the part of a commit that runs under the navigation's lock.
 type recording struct {
-	plan         *walk.Plan
+	plan         *engine.Plan
 	worker       string
 	navigation   *Navigation
 	descriptions map[key]int64
@@ -82,7 +82,7 @@ type recording struct {
 	// finished counts the tasks taken out of the frontier, by host.
 	finished map[string]int
 	// late are the pairs that reached a document while it was being handled.
-	late []walk.Visit
+	late []engine.Visit
 }
 
 // queueFinish takes the tasks out of the frontier, and collects those whose lease still held.
@@ -164,7 +164,7 @@ func (r *recording) queueDocuments(batch *pgx.Batch, done []*Done) {
 		}
 		for _, end := range d.DeadEnds {
 			batch.Queue(sql("MarkDeadEnd"), n.Number, keyOf(end.URL), end.Outcome, end.Cause, toMessage(end.Error)).
-				Query(each(func(pgx.Rows) error { walk.CountOutcome(&n.Counts, end.Outcome); return nil }))
+				Query(each(func(pgx.Rows) error { engine.CountOutcome(&n.Counts, end.Outcome); return nil }))
 		}
 	}
 	if len(direct) > 0 {

@@ -8,20 +8,20 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/nautilod/swget/internal/connect"
-	"github.com/nautilod/swget/internal/deref"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/stack/stacktest"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/services/connect"
+	"github.com/nautilod/swget/internal/source/web"
+	"github.com/nautilod/swget/internal/test/stacktest"
 )
 
 // byHand is a navigation that the test leases and commits itself, as workers would.
 type byHand struct {
 	*testing.T
 	store *Store
-	plan  *walk.Plan
+	plan  *engine.Plan
 	n     Navigation
 }
 
@@ -39,7 +39,7 @@ func startByHand(t *testing.T, expression string, seeds ...string) *byHand {
 	h.store, err = Open(t.Context(), connect.Settings{DatabaseURL: stacktest.Postgres(t)})
 	h.check(err)
 	t.Cleanup(h.store.Close)
-	h.plan, err = walk.Compile(r)
+	h.plan, err = engine.Compile(r)
 	h.check(err)
 	h.n, _, err = h.store.Create(t.Context(), "n", "", h.plan)
 	h.check(err)
@@ -67,7 +67,7 @@ func (h *byHand) commit(task *Task, triples ...rdf.Triple) Navigation {
 		builder.Add(triple)
 	}
 	graph := builder.Graph()
-	document := &walk.Document{Document: deref.Document{URL: task.URL, Outcome: deref.OK, Graph: graph}, Triples: graph.Len()}
+	document := &engine.Document{Document: web.Document{URL: task.URL, Outcome: web.OK, Graph: graph}, Triples: graph.Len()}
 	finding, err := h.plan.Step(h.Context(), document, task.Visits)
 	h.check(err)
 	_, err = h.store.Commit(h.Context(), h.n.Number, h.plan, "w", []*Done{{Task: task, Finding: finding, Document: document, Packed: Pack(graph)}})

@@ -8,9 +8,9 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // documentRow is a row of documents as read, perhaps all null from an outer join.
@@ -31,15 +31,15 @@ func (r *documentRow) targets(first ...*string) []any {
 		&r.etag, &r.lastModified, &r.freshUntil, &r.fetchedAt, &r.triples, &r.description)
 }
 
-func (r *documentRow) document(url string) *walk.Document {
+func (r *documentRow) document(url string) *engine.Document {
 	if !r.outcome.Valid {
 		return nil
 	}
-	d := &walk.Document{FetchedAt: r.fetchedAt.Time, Triples: int(r.triples.Int64), Description: r.description.Int64}
-	d.URL, d.Outcome, d.Status = url, deref.Outcome(r.outcome.String), int(r.status.Int64)
+	d := &engine.Document{FetchedAt: r.fetchedAt.Time, Triples: int(r.triples.Int64), Description: r.description.Int64}
+	d.URL, d.Outcome, d.Status = url, web.Outcome(r.outcome.String), int(r.status.Int64)
 	d.Location, d.SeeOther = fromText(r.location.String), r.seeOther.Bool
 	d.Error, d.Syntax, d.FreshUntil = fromText(r.failure.String), r.syntax.String, r.freshUntil.Time
-	d.Validators = deref.Validators{ETag: r.etag.String, LastModified: r.lastModified.String}
+	d.Validators = web.Validators{ETag: r.etag.String, LastModified: r.lastModified.String}
 	if r.warnings.Valid {
 		d.Warnings = strings.Split(fromText(r.warnings.String), "\n")
 	}
@@ -88,7 +88,7 @@ func queueDocuments(batch *pgx.Batch, number int32, done []*Done, descriptions m
 }
 
 // Document returns a navigation's record of a URL with its description, or nil if it has none.
-func (s *Store) Document(ctx context.Context, number int32, url string) (*walk.Document, error) {
+func (s *Store) Document(ctx context.Context, number int32, url string) (*engine.Document, error) {
 	var record documentRow
 	err := s.work.QueryRow(ctx, sql("Document"), number, keyOf(url)).Scan(record.targets()...)
 	if errors.Is(err, pgx.ErrNoRows) {

@@ -6,10 +6,10 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // States returns the states that a node was reached in.
@@ -27,7 +27,7 @@ type Fate struct {
 	// Waiting has the states whose pairs are still in the frontier.
 	Waiting map[nautilod.State]bool
 	// Failure is the document that failed or was skipped on the way to the node's description, if any.
-	Failure *walk.Document
+	Failure *engine.Document
 }
 
 // Way is a kind of move: by a test or an action if Stay is set, else along a triple.
@@ -67,7 +67,7 @@ func (s *Snapshot) Fate(ctx context.Context, node rdf.Term) (Fate, error) {
 // followRedirects looks for a node's pairs, and for a failure, at each URL on the way to its description.
 func (s *Snapshot) followRedirects(ctx context.Context, iri string, fate *Fate) error {
 	url := rdf.DocumentURL(iri)
-	for range deref.MaxRedirects + 1 {
+	for range web.MaxRedirects + 1 {
 		var lines string
 		if err := s.tx.QueryRow(ctx, sql("WaitingVisits"), s.Number, keyOf(url)).Scan(&lines); err != nil {
 			return err
@@ -89,8 +89,8 @@ func (s *Snapshot) followRedirects(ctx context.Context, iri string, fate *Fate) 
 			return err
 		}
 		document := record.document(url)
-		if document.Outcome != deref.Redirect {
-			if document.Outcome != deref.OK {
+		if document.Outcome != web.Redirect {
+			if document.Outcome != web.OK {
 				fate.Failure = document
 			}
 			return nil

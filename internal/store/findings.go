@@ -6,11 +6,11 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
-	"github.com/nautilod/swget/internal/navigation"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 const (
@@ -135,8 +135,8 @@ func (r *recording) queueNotes(batch *pgx.Batch, done []*Done) {
 	for _, d := range done {
 		for _, note := range d.Notes {
 			columns.add(toNode(note.Node))
-			states, kinds = append(states, int32(walk.NoteState(note))), append(kinds, string(note.Kind))
-			hosts, details = append(hosts, toMessage(walk.Host(note.Node))), append(details, toMessage(note.Detail))
+			states, kinds = append(states, int32(engine.NoteState(note))), append(kinds, string(note.Kind))
+			hosts, details = append(hosts, toMessage(engine.Host(note.Node))), append(details, toMessage(note.Detail))
 			mine := keyOf(rdf.DocumentURL(note.Node.Value))
 			own, handledIn = append(own, mine), append(handledIn, keyOf(d.URL))
 		}
@@ -148,7 +148,7 @@ func (r *recording) queueNotes(batch *pgx.Batch, done []*Done) {
 		Query(each(func(row pgx.Rows) error {
 			var kind nautilod.NoteKind
 			err := row.Scan(&kind)
-			walk.CountNote(&r.navigation.Counts, kind)
+			engine.CountNote(&r.navigation.Counts, kind)
 			return err
 		}))
 }
@@ -250,12 +250,12 @@ func (r *recording) queueFrontier(batch *pgx.Batch, done []*Done, pairs *foundPa
 	var priorities []int32
 	var lines [][]byte
 	rows := map[string]int{}
-	add := func(visit walk.Visit) {
+	add := func(visit engine.Visit) {
 		url, priority := visit.URL(), int32(r.plan.Priority(visit.State))
 		row, ok := rows[url]
 		if !ok {
 			row, rows[url] = len(keys), len(keys)
-			keys, urls, hosts = append(keys, keyOf(url)), append(urls, toMessage(url)), append(hosts, HostKey(deref.HostOf(url)))
+			keys, urls, hosts = append(keys, keyOf(url)), append(urls, toMessage(url)), append(hosts, HostKey(web.HostOf(url)))
 			priorities, lines = append(priorities, priority), append(lines, nil)
 		}
 		priorities[row], lines[row] = min(priorities[row], priority), appendVisit(lines[row], visit)
@@ -270,7 +270,7 @@ func (r *recording) queueFrontier(batch *pgx.Batch, done []*Done, pairs *foundPa
 	}
 	for _, one := range pairs.all {
 		if one.new && one.by == nil {
-			add(walk.Visit{Node: one.Node.Value, State: one.State})
+			add(engine.Visit{Node: one.Node.Value, State: one.State})
 		}
 	}
 	if len(keys) == 0 {

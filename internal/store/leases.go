@@ -9,8 +9,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/nautilod/swget/internal/navigation"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 // LeaseTime is how long a batch stays with a worker that has stopped renewing it.
@@ -87,10 +87,10 @@ func collectLeases(leases *[]Lease) func(pgx.Rows) error {
 // Task is one document of a lease, with the pairs that wait for it.
 type Task struct {
 	URL    string
-	Visits []walk.Visit
+	Visits []engine.Visit
 	// Known is the navigation's record of the document if the lease has no host. Otherwise it is an
 	// earlier navigation's, or nil. It comes without its graph.
-	Known *walk.Document
+	Known *engine.Document
 	Lease int64
 	// read is how much of the frontier row's visits were there at the claim.
 	read int32
@@ -148,16 +148,16 @@ func (s *Store) Release(ctx context.Context, number int32, lease int64) error {
 	return s.work.SendBatch(ctx, batch).Close()
 }
 
-func appendVisit(lines []byte, visit walk.Visit) []byte {
+func appendVisit(lines []byte, visit engine.Visit) []byte {
 	visit.Node = toText(visit.Node)
 	line, _ := json.Marshal(visit) // Strings and numbers only: it cannot fail.
 	return append(append(lines, line...), '\n')
 }
 
-func decodeVisits(lines string) ([]walk.Visit, error) {
-	var visits []walk.Visit
+func decodeVisits(lines string) ([]engine.Visit, error) {
+	var visits []engine.Visit
 	for line := range strings.Lines(lines) {
-		var visit walk.Visit
+		var visit engine.Visit
 		if err := json.Unmarshal([]byte(line), &visit); err != nil {
 			return nil, fmt.Errorf("frontier: %w", err)
 		}

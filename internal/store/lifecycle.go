@@ -6,8 +6,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/nautilod/swget/internal/navigation"
-	"github.com/nautilod/swget/internal/walk"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 // Tick is a running workflow's sign of life. It counts the time since the last one, takes back the
@@ -88,7 +88,7 @@ func (s *Store) Adopt(ctx context.Context, seen Navigation) (Navigation, bool, e
 
 // Resume makes a navigation run again, in a new epoch, with the plan's budgets and settings. The
 // plan must ask the stored question. A complete navigation stays so unless it has firings to retry.
-func (s *Store) Resume(ctx context.Context, number int32, plan *walk.Plan, retryFailed bool) (Navigation, error) {
+func (s *Store) Resume(ctx context.Context, number int32, plan *engine.Plan, retryFailed bool) (Navigation, error) {
 	public, secrets, err := encodeRoute(plan.Route)
 	if err != nil {
 		return Navigation{}, err

@@ -12,9 +12,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // Navigation is a navigation's row, without its route.
@@ -103,7 +103,7 @@ func (s *Store) change(ctx context.Context, number int32, edit func(*Navigation,
 
 // Create writes a navigation and its seed pairs. If the ID is taken it changes nothing, and returns
 // that navigation and false. While another run of the schedule is running it returns ErrOverlap.
-func (s *Store) Create(ctx context.Context, id, schedule string, plan *walk.Plan) (Navigation, bool, error) {
+func (s *Store) Create(ctx context.Context, id, schedule string, plan *engine.Plan) (Navigation, bool, error) {
 	seeds, err := plan.Begin(ctx)
 	if err != nil {
 		return Navigation{}, false, err
@@ -203,12 +203,12 @@ func decodeRoute(public, secrets []byte) (r route.Route, err error) {
 }
 
 // Plan returns a navigation's route, compiled.
-func (s *Store) Plan(ctx context.Context, number int32) (*walk.Plan, error) {
+func (s *Store) Plan(ctx context.Context, number int32) (*engine.Plan, error) {
 	r, err := s.Route(ctx, number)
 	if err != nil {
 		return nil, err
 	}
-	plan, err := walk.Compile(r)
+	plan, err := engine.Compile(r)
 	if err != nil {
 		return nil, &UserError{Message: err.Error()}
 	}

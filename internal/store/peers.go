@@ -6,8 +6,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/nautilod/swget/internal/deref"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // queueDelegations counts what peers did, and returns the tasks with their onward findings beside them.
@@ -18,7 +18,7 @@ func (r *recording) queueDelegations(batch *pgx.Batch, done []*Done) []*Done {
 	var hosts, urls []string
 	fetched := []key{}
 	add := func(url string) {
-		keys, hosts, urls = append(keys, keyOf(url)), append(hosts, HostKey(deref.HostOf(url))), append(urls, toMessage(url))
+		keys, hosts, urls = append(keys, keyOf(url)), append(hosts, HostKey(web.HostOf(url))), append(urls, toMessage(url))
 	}
 	for _, d := range done {
 		if d.Document != nil {

@@ -5,9 +5,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // Results returns the results whose positions are above after and at most through. Positions follow
@@ -53,10 +53,10 @@ func (s *Store) hints(ctx context.Context, number int32) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	var samples []walk.Visit
-	args := pgx.StrictNamedArgs{"navigation": number, "each": walk.SamplesPerState}
+	var samples []engine.Visit
+	args := pgx.StrictNamedArgs{"navigation": number, "each": engine.SamplesPerState}
 	err = s.scan(ctx, "SamplePairs", args, func(row pgx.Rows) error {
-		var visit walk.Visit
+		var visit engine.Visit
 		err := row.Scan(&visit.Node, &visit.State)
 		visit.Node = fromText(visit.Node)
 		samples = append(samples, visit)
@@ -65,5 +65,5 @@ func (s *Store) hints(ctx context.Context, number int32) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return plan.Hints(samples, func(url string) (*walk.Document, error) { return s.Document(ctx, number, url) })
+	return plan.Hints(samples, func(url string) (*engine.Document, error) { return s.Document(ctx, number, url) })
 }

@@ -7,23 +7,23 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // Snapshot is a navigation as it stood at one moment, for reading its fragment. Whatever is as large
 // as the navigation stays in Postgres, in temporary tables that go with the snapshot.
 type Snapshot struct {
 	Navigation
-	plan *walk.Plan
+	plan *engine.Plan
 	tx   pgx.Tx
 	// copied is set once the table moves is filled, and successful once it holds only that fragment.
 	copied, successful bool
 }
 
 // Snapshot calls use with the navigation as it stands now. The plan must be that navigation's.
-func (s *Store) Snapshot(ctx context.Context, number int32, plan *walk.Plan, use func(*Snapshot) error) error {
+func (s *Store) Snapshot(ctx context.Context, number int32, plan *engine.Plan, use func(*Snapshot) error) error {
 	return pgx.BeginTxFunc(ctx, s.read, pgx.TxOptions{IsoLevel: pgx.RepeatableRead}, func(tx pgx.Tx) error {
 		snapshot := &Snapshot{plan: plan, tx: tx}
 		if err := snapshot.scan(tx.QueryRow(ctx, selectNavigations("ByNumber"), number)); err != nil {

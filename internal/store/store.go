@@ -15,7 +15,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/nautilod/swget/internal/connect"
+	"github.com/nautilod/swget/internal/services/connect"
 	"github.com/nautilod/swget/migrations"
 )
 

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/store"
 )

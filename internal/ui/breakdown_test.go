@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/store"
 )
 

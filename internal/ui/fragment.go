@@ -9,12 +9,12 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/nautilod/swget/internal/deref"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/fragment"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/source/web"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // opened is a navigation's fragment, and the node that a request names, if any.
@@ -124,7 +124,7 @@ func (s *server) description(r *http.Request) (description, error) {
 }
 
 // documentOf returns the document at the end of a node's redirects, or nil if it has none.
-func (s *server) documentOf(ctx context.Context, o opened) (document *walk.Document, err error) {
+func (s *server) documentOf(ctx context.Context, o opened) (document *engine.Document, err error) {
 	url := o.node.Value
 	switch o.node.Kind {
 	case rdf.KindLiteral:
@@ -136,9 +136,9 @@ func (s *server) documentOf(ctx context.Context, o opened) (document *walk.Docum
 		}
 		url = around.Edges[0].Triple.Document
 	}
-	for range deref.MaxRedirects + 1 {
+	for range web.MaxRedirects + 1 {
 		document, err = s.cluster.Store.Document(ctx, o.navigation.Number, rdf.DocumentURL(url))
-		if document == nil || document.Outcome != deref.Redirect {
+		if document == nil || document.Outcome != web.Redirect {
 			break
 		}
 		url = document.Location

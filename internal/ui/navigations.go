@@ -7,11 +7,11 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/nautilod/swget/internal/cluster"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/store"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // report is all that the navigation's own row knows, so it costs the same for any size of crawl.
@@ -89,7 +89,7 @@ func (s *server) submit(r *http.Request) (report, error) {
 }
 
 // start need not succeed: a standing worker adopts a running navigation that has no workflow.
-func (s *server) start(ctx context.Context, n store.Navigation, plan *walk.Plan) report {
+func (s *server) start(ctx context.Context, n store.Navigation, plan *engine.Plan) report {
 	if n.Status == navigation.Running {
 		if _, err := s.cluster.Start(ctx, n, plan, s.cluster.SharedQueue()); err != nil {
 			s.cluster.Logger.Warn("leaving a navigation to be adopted", "navigation", n.ID, "error", err)
@@ -118,7 +118,7 @@ func (s *server) resume(r *http.Request) (report, error) {
 	if err := request.Settings.apply(&stored, resumeSettings); err != nil {
 		return report{}, err
 	}
-	if plan, err = walk.Compile(stored); err != nil {
+	if plan, err = engine.Compile(stored); err != nil {
 		return report{}, err
 	}
 	if n, err = s.cluster.Store.Resume(r.Context(), n.Number, plan, request.RetryFailed); err != nil {

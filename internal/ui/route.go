@@ -11,12 +11,12 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/route/routeflag"
-	"github.com/nautilod/swget/internal/suggest"
-	"github.com/nautilod/swget/internal/walk"
 )
 
 // These are allow-lists, so that a flag or an action added later stays out until somebody has seen that
@@ -91,7 +91,7 @@ func setFlag(r *route.Route, name, value string) error {
 }
 
 // compile makes the plan of a draft, which may lack seeds. Its route replays nothing yet.
-func (d draft) compile() (*walk.Plan, error) {
+func (d draft) compile() (*engine.Plan, error) {
 	r := route.Default()
 	r.Expression, r.Secrets = d.Expression, route.SecretsFromEnv()
 	for _, named := range []struct {
@@ -111,7 +111,7 @@ func (d draft) compile() (*walk.Plan, error) {
 		return nil, err
 	}
 	// The expression's faults come first, since a seed may use its PREFIX lines.
-	if _, err := walk.Compile(r); err != nil {
+	if _, err := engine.Compile(r); err != nil {
 		return nil, invalid("expression", err)
 	}
 	seen := map[string]bool{}
@@ -124,7 +124,7 @@ func (d draft) compile() (*walk.Plan, error) {
 			seen[iri], r.Seeds = true, append(r.Seeds, iri)
 		}
 	}
-	plan, err := walk.Compile(r)
+	plan, err := engine.Compile(r)
 	if err == nil {
 		err = checkActions(plan)
 	}
@@ -132,7 +132,7 @@ func (d draft) compile() (*walk.Plan, error) {
 }
 
 // checkActions looks at the automaton, where every definition has been put in its place.
-func checkActions(plan *walk.Plan) error {
+func checkActions(plan *engine.Plan) error {
 	known := action.Builtin()
 	for index, spec := range plan.Automaton.Actions() {
 		if _, ok := known[spec.Name]; ok && !slices.Contains(allowedActions, spec.Name) {
@@ -144,7 +144,7 @@ func checkActions(plan *walk.Plan) error {
 }
 
 // plan compiles a draft that is about to run.
-func (s *server) plan(d draft) (*walk.Plan, error) {
+func (s *server) plan(d draft) (*engine.Plan, error) {
 	plan, err := d.compile()
 	if err != nil {
 		return nil, err

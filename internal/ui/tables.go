@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/nautilod/swget/internal/navigation"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/store"
 )

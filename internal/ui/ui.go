@@ -11,7 +11,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/nautilod/swget/internal/cluster"
+	"github.com/nautilod/swget/internal/services/cluster"
 )
 
 //go:embed assets

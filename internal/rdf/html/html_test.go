@@ -13,7 +13,7 @@ import (
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/html"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
-	"github.com/nautilod/swget/internal/w3c"
+	"github.com/nautilod/swget/internal/test/w3c"
 )
 
 const (

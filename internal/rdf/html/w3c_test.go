@@ -9,7 +9,7 @@ import (
 	"github.com/nautilod/swget/internal/rdf/html"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
 	"github.com/nautilod/swget/internal/rdf/turtle"
-	"github.com/nautilod/swget/internal/w3c"
+	"github.com/nautilod/swget/internal/test/w3c"
 )
 
 func readStrictly(t *testing.T, page w3c.File, base string, contexts *jsonld.Contexts) ([]rdf.Quad, error) {

@@ -14,8 +14,8 @@ import (
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
-	"github.com/nautilod/swget/internal/shareddata"
-	"github.com/nautilod/swget/internal/w3c"
+	"github.com/nautilod/swget/internal/test/shareddata"
+	"github.com/nautilod/swget/internal/test/w3c"
 )
 
 const base = "http://e.test/dir/doc"

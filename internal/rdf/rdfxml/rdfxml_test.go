@@ -15,8 +15,8 @@ import (
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/rdfxml"
 	"github.com/nautilod/swget/internal/rdf/turtle"
-	"github.com/nautilod/swget/internal/shareddata"
-	"github.com/nautilod/swget/internal/w3c"
+	"github.com/nautilod/swget/internal/test/shareddata"
+	"github.com/nautilod/swget/internal/test/w3c"
 )
 
 const (

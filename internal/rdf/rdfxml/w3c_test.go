@@ -10,7 +10,7 @@ import (
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/rdfxml"
 	"github.com/nautilod/swget/internal/rdf/turtle"
-	"github.com/nautilod/swget/internal/w3c"
+	"github.com/nautilod/swget/internal/test/w3c"
 )
 
 func read(r io.Reader, o rdf.ParseOptions) (g *rdf.Graph, warnings []rdf.Warning, err error) {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/turtle"
-	"github.com/nautilod/swget/internal/w3c"
+	"github.com/nautilod/swget/internal/test/w3c"
 )
 
 // Each fault begins on line 2, between two good statements. What is kept is valid TriG.

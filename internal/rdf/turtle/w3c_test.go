@@ -11,7 +11,7 @@ import (
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/turtle"
-	"github.com/nautilod/swget/internal/w3c"
+	"github.com/nautilod/swget/internal/test/w3c"
 )
 
 func read(r io.Reader, s turtle.Syntax, o rdf.ParseOptions) (quads []rdf.Quad, warnings []rdf.Warning, err error) {

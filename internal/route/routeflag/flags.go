@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/nautilod/swget/internal/nautilod/suggest"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/suggest"
 )
 
 // Invocation is a route, and what the command is to do around it.

@@ -1,0 +1,59 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/nautilod/swget/internal/nautilod"
+	"github.com/nautilod/swget/internal/source/web"
+)
+
+// SamplesPerState is how many nodes of each state Hints needs.
+const SamplesPerState = 5
+
+const maxHints = 3
+
+// Hints gives the likely causes of an empty result, by looking at where the navigation came nearest
+// to a final state. samples are some of the pairs reached; find returns a document with its graph, or nil.
+func (p *Plan) Hints(samples []Visit, find func(url string) (*Document, error)) ([]string, error) {
+	// A test takes no step, so of two states equally near the later one is further on.
+	nearness := func(a, b Visit) int {
+		return cmp.Or(p.Automaton.Distance(a.State)-p.Automaton.Distance(b.State), int(b.State-a.State))
+	}
+	slices.SortStableFunc(samples, nearness)
+	var hints []string
+	for i, visit := range samples {
+		if len(hints) > 0 && nearness(samples[i-1], visit) != 0 {
+			break
+		}
+		found, err := p.diagnose(visit, find)
+		if err != nil {
+			return nil, err
+		}
+		for _, hint := range found {
+			if len(hints) < maxHints && !slices.Contains(hints, hint) {
+				hints = append(hints, hint)
+			}
+		}
+	}
+	return hints, nil
+}
+
+func (p *Plan) diagnose(visit Visit, find func(url string) (*Document, error)) ([]string, error) {
+	for range web.MaxRedirects + 1 {
+		document, err := find(visit.URL())
+		switch {
+		case err != nil || document == nil:
+			return nil, err
+		case document.Outcome == web.Redirect:
+			visit.Hops = append(visit.Hops, Hop{document.Location, document.SeeOther})
+		case document.Outcome != web.OK:
+			return []string{visit.Node + " could not be dereferenced: " + document.Error}, nil
+		default:
+			return nautilod.Diagnose(p.Automaton,
+				nautilod.Description{URL: document.URL, Graph: document.Graph},
+				[]nautilod.Visit{{Pair: visit.Pair(), Aliases: visit.Aliases()}}), nil
+		}
+	}
+	return nil, nil
+}

@@ -1,0 +1,103 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/nautilod/swget/internal/nautilod"
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/source/web"
+)
+
+// Document is what a navigation knows of one URL.
+type Document struct {
+	web.Document
+	FetchedAt time.Time
+	Triples   int
+	// Description names the stored description. It is zero for one that has just been read.
+	Description int64
+	// Reused marks a description taken over from an earlier navigation.
+	Reused bool
+}
+
+// Finding is all that handling one document's visits produced.
+type Finding struct {
+	nautilod.Outcome
+	URL string
+	// Direct is set when URL is some visit's own, and not only a redirect's target.
+	Direct bool
+	// Redirected are the visits that now wait for another document.
+	Redirected []Visit
+	DeadEnds   []DeadEnd
+	SeedRead   bool
+	// SeedFailure names a seed that could not be dereferenced, and why.
+	SeedFailure string
+}
+
+// DeadEnd marks the start of a chain of redirects that was given up.
+type DeadEnd struct {
+	URL          string
+	Outcome      web.Outcome
+	Cause, Error string
+}
+
+// Step handles the visits that wait for a document. Its error is the context's.
+func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Finding, error) {
+	finding := Finding{URL: document.URL}
+	description := nautilod.Description{URL: document.URL, Graph: document.Graph}
+	if document.Location != "" {
+		// Other IRIs of this document have their description at the redirect's end, not here.
+		description = nautilod.Description{}
+	}
+	arrived := make([]nautilod.Visit, 0, len(visits))
+	for _, visit := range visits {
+		finding.Direct = finding.Direct || len(visit.Hops) == 0
+		failure := document.Error
+		if document.Location != "" {
+			end, stopped := p.deadEnd(visit, document.Location)
+			if !stopped {
+				visit.Hops = append(slices.Clip(visit.Hops), Hop{document.Location, document.SeeOther})
+				finding.Redirected = append(finding.Redirected, visit)
+				continue
+			}
+			finding.DeadEnds = append(finding.DeadEnds, end)
+			failure = end.Error
+		}
+		if p.Rules.IsSeed(visit.Node) {
+			if document.Outcome == web.OK {
+				finding.SeedRead = true
+			} else {
+				finding.SeedFailure = visit.Node + ": " + failure
+			}
+		}
+		arrived = append(arrived, nautilod.Visit{Pair: visit.Pair(), Aliases: visit.Aliases()})
+	}
+	if len(arrived) == 0 {
+		return finding, nil
+	}
+	var err error
+	finding.Outcome, err = nautilod.Step(ctx, p.Automaton, p.Rules, description, arrived)
+	return finding, err
+}
+
+// deadEnd tells whether a visit must not follow a redirect, and why.
+func (p *Plan) deadEnd(visit Visit, location string) (DeadEnd, bool) {
+	origin, target := rdf.DocumentURL(visit.Node), rdf.DocumentURL(location)
+	end := DeadEnd{URL: origin, Outcome: web.Failed}
+	switch {
+	case target == origin || slices.ContainsFunc(visit.Hops, func(h Hop) bool { return rdf.DocumentURL(h.Location) == target }):
+		end.Cause, end.Error = "redirect loop", "redirect loop through "+target
+	case len(visit.Hops) >= web.MaxRedirects:
+		end.Cause, end.Error = "too many redirects", fmt.Sprintf("more than %d redirects", web.MaxRedirects)
+	case !nautilod.Fetchable(target):
+		end.Cause, end.Error = "bad redirect", "redirects to "+target+", which is not http or https"
+	case !p.Rules.Admits(target) && !p.Rules.IsSeed(visit.Node):
+		end.Outcome = web.Skipped
+		end.Cause, end.Error = string(nautilod.OutsideDomains), "redirects to "+target+", outside --domains"
+	default:
+		return DeadEnd{}, false
+	}
+	return end, true
+}

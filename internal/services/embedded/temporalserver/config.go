@@ -1,0 +1,81 @@
+package temporalserver
+
+import (
+	"time"
+
+	"go.temporal.io/server/common/cluster"
+	"go.temporal.io/server/common/config"
+	dc "go.temporal.io/server/common/dynamicconfig"
+
+	"github.com/nautilod/swget/internal/services/embedded/port"
+)
+
+const clusterName = "swget"
+
+func (s *Server) config() *config.Config {
+	services := map[string]config.Service{}
+	for name, number := range s.ports {
+		services[string(name)] = config.Service{RPC: config.RPC{BindOnIP: port.Host, GRPCPort: number}}
+	}
+	return &config.Config{
+		Global:   config.Global{Membership: config.Membership{BroadcastAddress: port.Host}},
+		Services: services,
+		Persistence: config.Persistence{
+			DefaultStore:    "sqlite",
+			VisibilityStore: "sqlite",
+			// SQLite has one writer, so more shards would only take longer to load.
+			NumHistoryShards: 1,
+			DataStores:       map[string]config.DataStore{"sqlite": {SQL: sqliteConfig(s.database, "wal", "normal")}},
+		},
+		ClusterMetadata: &cluster.Config{
+			FailoverVersionIncrement: 10,
+			MasterClusterName:        clusterName,
+			CurrentClusterName:       clusterName,
+			ClusterInformation: map[string]cluster.ClusterInformation{
+				clusterName: {Enabled: true, InitialFailoverVersion: 1, RPCAddress: s.Address},
+			},
+		},
+		DCRedirectionPolicy: config.DCRedirectionPolicy{Policy: "noop"},
+	}
+}
+
+// tuning fits a server made for many tenants to one user on one machine.
+func tuning() dc.StaticClient {
+	settings := dc.StaticClient{
+		// The server would otherwise report to its maker over the network.
+		dc.EnableServerVersionCheck.Key(): false,
+
+		// A task need not wait for a poller to come round to its partition.
+		dc.MatchingNumTaskqueueReadPartitions.Key():  1,
+		dc.MatchingNumTaskqueueWritePartitions.Key(): 1,
+
+		// Timers are otherwise put off to at least a second ahead.
+		dc.TimerProcessorMaxTimeShift.Key(): 50 * time.Millisecond,
+
+		dc.HistoryCacheHostLevelMaxSize.Key():     2048,
+		dc.EventsHostLevelCacheMaxSizeBytes.Key(): 16 << 20,
+
+		// Chores for features that swget does not use.
+		dc.EnableParentClosePolicyWorker.Key(): false,
+		dc.EnableBatcherNamespace.Key():        false,
+	}
+	for _, workers := range []dc.GlobalIntSetting{
+		dc.TransferProcessorSchedulerWorkerCount, dc.TimerProcessorSchedulerWorkerCount, dc.MemoryTimerProcessorSchedulerWorkerCount,
+		dc.VisibilityProcessorSchedulerWorkerCount, dc.ArchivalProcessorSchedulerWorkerCount,
+		dc.ReplicationProcessorSchedulerWorkerCount, dc.ReplicationLowPriorityProcessorSchedulerWorkerCount,
+	} {
+		settings[workers.Key()] = 32
+	}
+	// At the default of 20, a task waits up to 50 ms to be noticed.
+	for _, polls := range []dc.GlobalIntSetting{dc.TransferProcessorMaxPollRPS, dc.TimerProcessorMaxPollRPS} {
+		settings[polls.Key()] = 1000
+	}
+	for _, rate := range []dc.Key{
+		dc.FrontendRPS.Key(), dc.FrontendMaxNamespaceRPSPerInstance.Key(), dc.FrontendMaxNamespaceVisibilityRPSPerInstance.Key(),
+		dc.MatchingRPS.Key(), dc.HistoryRPS.Key(),
+		dc.FrontendPersistenceMaxQPS.Key(), dc.MatchingPersistenceMaxQPS.Key(), dc.HistoryPersistenceMaxQPS.Key(),
+	} {
+		settings[rate] = 100_000
+	}
+	return settings
+}

@@ -1,0 +1,7 @@
+//go:build !slim
+
+package stack
+
+import "github.com/nautilod/swget/internal/services/embedded"
+
+func embeddedRunning(home string) bool { return embedded.Running(home) }

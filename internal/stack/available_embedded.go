@@ -1,7 +1,0 @@
-//go:build !slim
-
-package stack
-
-import "github.com/nautilod/swget/internal/embedded"
-
-func embeddedRunning(home string) bool { return embedded.Running(home) }

@@ -1,0 +1,35 @@
+// Package ui tests the web UI and its API on a running swget serve.
+package ui
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/nautilod/swget/internal/test/e2e"
+)
+
+const token = "a-token-for-the-tests"
+
+// site is one swget serve, which all the tests share.
+type site struct {
+	machine *e2e.Machine
+	url     string
+}
+
+func TestUI(t *testing.T) {
+	m := e2e.New(t)
+	// The refusal comes before the port is opened, and the address is loopback in any case.
+	e2e.Contains(t, m.Run(2, "serve", "--listen", "127.0.0.1:0", "--allow-host", "swget.example").Stderr, "needs a token", "SWGET_UI_TOKEN")
+
+	server, url := m.With(t, "SWGET_UI_TOKEN="+token).Serve("--log-level", "debug")
+	s := site{m, url}
+	t.Run("browser", s.testBrowser)
+	t.Run("door", s.testDoor)
+	t.Run("examples", s.testExamples)
+	t.Run("tables", s.testTables)
+	t.Run("steering", s.testSteering)
+	t.Run("secrets", s.testSecrets)
+	if log := server.Stderr(); strings.Contains(log, token) || strings.Contains(log, "a request failed") {
+		t.Errorf("the log has the token or a failed request:\n%s", log)
+	}
+}
