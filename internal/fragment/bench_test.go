@@ -28,7 +28,7 @@ func BenchmarkFragment(b *testing.B) {
 				}
 				return web.Document{URL: url, Outcome: web.OK, Graph: builder.Graph()}
 			}
-			reader, _ := navigate(b, openStore(b), web, newRoute("x:p*", "0"))
+			reader, _ := navigate(b, openStore(b), fetch, newRoute("x:p*", "0"))
 			measure := func(name string, read func() error) {
 				b.Run(name, func(b *testing.B) {
 					for b.Loop() {

@@ -36,11 +36,11 @@ func openStore(tb testing.TB) *store.Store {
 	return s
 }
 
-// web answers for a URL as a fetch would.
-type web func(url string) web.Document
+// site answers for a URL as a fetch would.
+type site func(url string) web.Document
 
 // turtleWeb has documents by name under base. One such as "-> name" is a redirect, and a missing one a 404.
-func turtleWeb(tb testing.TB, documents map[string]string) web {
+func turtleWeb(tb testing.TB, documents map[string]string) site {
 	return func(url string) web.Document {
 		text, ok := documents[strings.TrimPrefix(url, base)]
 		if !ok {
@@ -65,7 +65,7 @@ func newRoute(expression string, seeds ...string) route.Route {
 }
 
 // navigate does a workflow's and a worker's part until the navigation ends.
-func navigate(tb testing.TB, s *store.Store, w web, r route.Route) (*fragment.Reader, store.Navigation) {
+func navigate(tb testing.TB, s *store.Store, w site, r route.Route) (*fragment.Reader, store.Navigation) {
 	tb.Helper()
 	ctx := tb.Context()
 	plan, err := engine.Compile(r)
@@ -91,7 +91,7 @@ func navigate(tb testing.TB, s *store.Store, w web, r route.Route) (*fragment.Re
 	return reader, n
 }
 
-func handle(tb testing.TB, s *store.Store, w web, n store.Navigation, plan *engine.Plan, lease store.Lease) {
+func handle(tb testing.TB, s *store.Store, w site, n store.Navigation, plan *engine.Plan, lease store.Lease) {
 	tasks, err := s.Claim(tb.Context(), lease.ID, "test")
 	check(tb, err)
 	var done []*store.Done

@@ -62,13 +62,13 @@ func (db database) begin(id string, plan *engine.Plan) store.Navigation {
 }
 
 // fetch handles the documents that wait, out of a Web of Turtle by path. A missing one fails.
-func (db database) fetch(n store.Navigation, plan *engine.Plan, web map[string]string) (done []*store.Done) {
+func (db database) fetch(n store.Navigation, plan *engine.Plan, pages map[string]string) (done []*store.Done) {
 	for _, lease := range must(db.LeaseDereferences(db.ctx, n, store.Demand{Hosts: 1, Window: 500, Total: 500})) {
 		for _, task := range must(db.Claim(db.ctx, lease.ID, "test")) {
 			document := &engine.Document{FetchedAt: time.Now()}
 			document.URL, document.Outcome, document.Status, document.Error = task.URL, web.Failed, 500, "HTTP 500"
 			d := &store.Done{Task: &task, Document: document}
-			if text, ok := web[strings.TrimPrefix(task.URL, base)]; ok {
+			if text, ok := pages[strings.TrimPrefix(task.URL, base)]; ok {
 				document.Outcome, document.Status, document.Error, document.Graph = web.OK, 200, "", parse(task.URL, text)
 				d.Packed = store.Pack(document.Graph)
 			}
