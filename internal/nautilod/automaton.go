@@ -31,8 +31,12 @@ type Transition struct {
 	Label string
 
 	// twin is a second predicate that matches.
-	twin string
+	twin  string
+	needs needs
 }
+
+// Stays reports whether t is a test or an action, which leave navigation at its node.
+func (t Transition) Stays() bool { return t.Kind == Test || t.Kind == Act }
 
 // Automaton is a compiled expression. It has no empty moves, and is safe for concurrent use.
 type Automaton struct {
@@ -51,6 +55,7 @@ type state struct {
 	final       bool
 	// reads is set if a transition looks at the node's description, and acts if one is an action.
 	reads, acts bool
+	needs       needs
 }
 
 // Start is the state of the seeds.
@@ -77,6 +82,9 @@ func (a *Automaton) ActionError(index int, message, hint string) error {
 }
 
 func (a *Automaton) fill(m machine, symbols []Transition) {
+	for i := range symbols {
+		symbols[i].needs = a.needsOf(&symbols[i])
+	}
 	a.states = make([]state, len(m))
 	for i, from := range m {
 		s := &a.states[i]
@@ -91,16 +99,11 @@ func (a *Automaton) fill(m machine, symbols []Transition) {
 		s.transitions = withoutCovered(s.transitions)
 	}
 	a.measureDistances()
+	a.gatherNeeds()
 }
 
 func (a *Automaton) reads(t *Transition) bool {
-	switch t.Kind {
-	case Test:
-		return a.tests[t.Index].query.ReadsGraph()
-	case Act:
-		return a.actions[t.Index].query.ReadsGraph()
-	}
-	return true
+	return !t.Stays() || a.query(t).ReadsGraph()
 }
 
 // withoutCovered drops a predicate beside a wildcard that goes the same way to the same state, so

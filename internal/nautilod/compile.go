@@ -42,6 +42,7 @@ func Compile(expression string, o Options) (*Automaton, error) {
 		return nil, err
 	}
 	a := &Automaton{tests: c.tests, actions: c.actions, prefixes: c.prefixes, exactIRIs: o.ExactIRIs}
+	used := len(c.symbols)
 	// Definitions that the expression does not use are checked too, but add nothing to the automaton.
 	for _, name := range c.definitionNames() {
 		if _, err := c.define(name, whole, 0); err != nil {
@@ -53,7 +54,7 @@ func Compile(expression string, o Options) (*Automaton, error) {
 		return nil, whole.fail(fmt.Sprintf("the automaton is larger than the limit of %d transitions", maxTransitions),
 			"use * or + in place of a large repetition count")
 	}
-	a.fill(m.smallest(), c.symbols)
+	a.fill(m.smallest(), c.symbols[:used])
 	return a, nil
 }
 

@@ -53,14 +53,14 @@ func Diagnose(a *Automaton, d Description, visits []Visit) []string {
 // deadEnd says why t was not taken from p, or "" if it was.
 func (w *walk) deadEnd(p pair, t *Transition) string {
 	n := &w.nodes[p.node]
-	name := w.display(n.term)
+	name, self := w.display(n.term), w.self(&p)
 	answer := w.answers[question{p.node, t.Kind, t.Index}]
 	switch {
 	case t.Kind == Act || t.Kind == Test && answer.passed:
 		return ""
 	case t.Kind == Test && answer.failure != "":
 		return fmt.Sprintf("at %s, the test %s", name, answer.failure)
-	case t.Kind == Test && (!w.automaton.reads(t) || n.place == nowhere || mentions(w.graph, n.self())):
+	case t.Kind == Test && (!w.automaton.reads(t) || n.place == nowhere || mentions(w.graph, self)):
 		return fmt.Sprintf("the test %s is false at %s", shorten(t.Label, 80), name)
 	case n.term.Kind == rdf.KindLiteral:
 		return fmt.Sprintf("%s is a literal, so %s cannot lead on from it", name, t.Label)
@@ -68,10 +68,10 @@ func (w *walk) deadEnd(p pair, t *Transition) string {
 		return fmt.Sprintf("%s is not an http(s) IRI, so it has no description", name)
 	case w.graph.Len() == 0:
 		return fmt.Sprintf("the description of %s is empty", name)
-	case !mentions(w.graph, n.self()):
+	case !mentions(w.graph, self):
 		return w.notMentioned(n)
 	}
-	return w.noSuchPredicate(n, t)
+	return w.noSuchPredicate(n, self, t)
 }
 
 func (w *walk) notMentioned(n *node) string {
@@ -101,9 +101,9 @@ func (w *walk) notMentioned(n *node) string {
 	return reason
 }
 
-func (w *walk) noSuchPredicate(n *node, t *Transition) string {
+func (w *walk) noSuchPredicate(n *node, self rdf.ID, t *Transition) string {
 	matches := func(iri string) bool { return t.Predicate == "" || iri == t.Predicate || iri == t.twin }
-	same, opposite := w.predicates(n.self(), t.Inverse), w.predicates(n.self(), !t.Inverse)
+	same, opposite := w.predicates(self, t.Inverse), w.predicates(self, !t.Inverse)
 	if slices.ContainsFunc(same, matches) {
 		return "" // it only leads back to the same pair
 	}

@@ -25,6 +25,11 @@ type Description struct {
 	// URL is where the graph came from, after redirects, or "" if there is no document.
 	URL   string
 	Graph *rdf.Graph
+	// Sourced is set if the graph came from a dataset or an endpoint. For each visit it must then hold what
+	// [Automaton.NeedsOwn] and [Automaton.Incoming] ask for. Whatever else it holds changes nothing.
+	Sourced bool
+	// Closed is set if that source cannot be asked about a blank node, so that all of them are in hand.
+	Closed bool
 }
 
 // Outcome is all that follows from some visits without another document. Nothing in it is listed
@@ -35,7 +40,8 @@ type Outcome struct {
 	// Settled are the finished pairs: the visits, and those reached that need no other document.
 	// A settled pair in a final state is not a result if its node was skipped.
 	Settled []Pair
-	// Next are the pairs of http(s) IRIs whose own document is needed.
+	// Next are the pairs whose own description is needed: of http(s) IRIs, and of any node that
+	// [Rules].Sourced claims.
 	Next []Pair
 	// Results includes the nodes of Next pairs in a final state, unless [Rules].MaxTriples makes
 	// them wait for their description.

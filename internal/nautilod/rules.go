@@ -6,6 +6,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/net/idna"
+
+	"github.com/nautilod/swget/internal/rdf"
 )
 
 // Rules are the settings of a navigation that Step obeys. The zero value restricts nothing.
@@ -21,6 +23,10 @@ type Rules struct {
 	FetchResults bool
 	// IsSeed tells which IRIs are exempt from Domains and MaxTriples. It may be nil.
 	IsSeed func(iri string) bool
+	// Sourced tells which nodes a dataset or an endpoint describes: IRIs of any kind, literals and blank
+	// nodes. Each is a unit of work of its own. It is asked about a blank node only in a [Description]
+	// that is Sourced and not Closed. It may be nil.
+	Sourced func(node rdf.Term) bool
 	// TestTimeout, if positive, limits one test or one action's query on one node.
 	TestTimeout time.Duration
 }
@@ -57,6 +63,8 @@ func (r Rules) Admits(iri string) bool {
 	}
 	return r.isSeed(iri)
 }
+
+func (r Rules) sourced(node rdf.Term) bool { return r.Sourced != nil && r.Sourced(node) }
 
 func (r Rules) isSeed(iri string) bool { return r.IsSeed != nil && r.IsSeed(iri) }
 

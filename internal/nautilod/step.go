@@ -48,6 +48,7 @@ func (w *walk) visit(visits []Visit) error {
 		if n.place == elsewhere {
 			n.place = inHand
 		}
+		n.held = n.held.union(w.automaton.states[v.State].needs)
 		if n.aliases == nil {
 			n.aliases = v.Aliases
 		}
@@ -73,27 +74,21 @@ func (w *walk) handle(ctx context.Context, index int32) {
 	n, s := &w.nodes[p.node], &w.automaton.states[p.state]
 	// A size limit decides whether a node is a result and whether it fires, so these wait for it.
 	measured := n.limited && (s.final || s.acts)
-	switch {
+	switch place := w.placeOf(n, s); {
 	case n.outside:
 		host, _ := hostAndPort(n.term.Value)
 		w.note(index, OutsideDomains, host)
 		p.skipped = true
 	case !s.reads && !measured && (!s.final || !w.rules.FetchResults):
 		// The description is of no concern here, even if it happens to be in hand.
-	case n.place == elsewhere:
+	case place == elsewhere:
 		p.waiting = true
 		if s.final && (!n.limited || w.rules.KeepSkipped) {
 			w.result(p.node)
 		}
 		return
-	case n.place == inHand && n.limited && w.graph.Len() > w.rules.MaxTriples:
-		w.note(index, TooManyTriples, fmt.Sprintf("%d triples", w.graph.Len()))
-		p.skipped = true
-	case n.place == inHand && s.reads:
-		p.described = true
-		if w.findStandIn(n); n.standIn != 0 {
-			w.note(index, StandIn, w.graph.Term(n.standIn).Value)
-		}
+	case place == inHand:
+		w.describe(index)
 	}
 	if p.skipped && !w.rules.KeepSkipped {
 		return
@@ -114,16 +109,42 @@ func (w *walk) handle(ctx context.Context, index int32) {
 	}
 }
 
-func (w *walk) findStandIn(n *node) {
-	if !n.searched && !w.automaton.exactIRIs && n.term.Kind == rdf.KindIRI && !mentions(w.graph, n.id) {
+// describe gives a pair the graph in hand, unless that is too large for it.
+func (w *walk) describe(index int32) {
+	p := &w.pairs[index]
+	n, s := &w.nodes[p.node], &w.automaton.states[p.state]
+	if s.reads || w.sourced {
+		p.standIn = w.standIn(n, s)
+	}
+	if n.limited {
+		if size := w.size(p); size > w.rules.MaxTriples {
+			w.note(index, TooManyTriples, fmt.Sprintf("%d triples", size))
+			p.skipped = true
+			return
+		}
+	}
+	if p.described = s.reads; p.described && p.standIn != 0 {
+		w.note(index, StandIn, w.graph.Term(p.standIn).Value)
+	}
+}
+
+// standIn returns the twin that takes the place of n in state s, or 0.
+func (w *walk) standIn(n *node, s *state) rdf.ID {
+	switch {
+	case w.automaton.exactIRIs || n.term.Kind != rdf.KindIRI:
+		return 0
+	case w.sourced:
+		return w.sourcedStandIn(n, s)
+	case !n.searched && !mentions(w.graph, n.id):
 		n.standIn = w.twins.find(n.term.Value, n.aliases)
 	}
 	n.searched = true
+	return n.standIn
 }
 
 func (w *walk) follow(from int32, t *Transition) {
 	p := w.pairs[from]
-	self := w.nodes[p.node].self()
+	self := w.self(&p)
 	if !p.described || self == 0 {
 		return
 	}
@@ -147,11 +168,14 @@ func (w *walk) followPredicate(from int32, self, predicate rdf.ID, t *Transition
 		subject, object = 0, self
 	}
 	for triple := range w.graph.Match(subject, predicate, object) {
-		target := triple.O
+		var target int32
 		if t.Inverse {
-			target = triple.S
+			target = w.nodeAt(triple.S)
+		} else {
+			target = w.nodeAt(triple.O)
+			w.under(target)
 		}
-		w.edges = append(w.edges, edge{from, w.reach(w.nodeAt(target), t.To), triple.P, t.Inverse})
+		w.edges = append(w.edges, edge{from, w.reach(target, t.To), triple.P, t.Inverse})
 	}
 }
 
@@ -177,9 +201,9 @@ func (w *walk) ask(ctx context.Context, p pair, t *Transition) answer {
 	self := n.term
 	// A query that does not read the graph may run before any fetch, so it never sees a stand-in.
 	if p.described && w.automaton.reads(t) {
-		graph = w.graph
-		if n.standIn != 0 {
-			self = graph.Term(n.standIn)
+		graph = w.view(&p, t)
+		if p.standIn != 0 {
+			self = w.graph.Term(p.standIn)
 		}
 	}
 	if w.rules.TestTimeout > 0 {

@@ -46,6 +46,11 @@ type twinFinder struct {
 // find returns the twin of iri, or 0. One that is a subject is better than one that is only linked
 // to; after that, the node's own spellings come before those of its aliases.
 func (f *twinFinder) find(iri string, aliases []string) rdf.ID {
+	return f.choose(iri, aliases, func(id rdf.ID) bool { return mentions(f.graph, id) })
+}
+
+// choose is find with the caller's view of which terms are linked to.
+func (f *twinFinder) choose(iri string, aliases []string, isLinked func(rdf.ID) bool) rdf.ID {
 	if f.graph.Len() == 0 {
 		return 0
 	}
@@ -66,7 +71,7 @@ func (f *twinFinder) find(iri string, aliases []string) rdf.ID {
 		if f.graph.Count(id, 0, 0) > 0 {
 			return id
 		}
-		if linked == 0 && mentions(f.graph, id) {
+		if linked == 0 && isLinked(id) {
 			linked = id
 		}
 	}

@@ -13,8 +13,10 @@ type walk struct {
 	rules     Rules
 	url       string
 	graph     *rdf.Graph
-	twins     twinFinder
-	out       Outcome
+	// sourced and closed are those of the description.
+	sourced, closed bool
+	twins           twinFinder
+	out             Outcome
 	tables
 }
 
@@ -45,18 +47,22 @@ type node struct {
 	aliases     []string
 	id, standIn rdf.ID
 	place       place
+	// A sourced node is in hand only for the states whose needs are held.
+	sourced bool
+	held    needs
 	// outside is set if Domains excludes the node, and limited if MaxTriples applies to it.
 	outside, limited bool
 	// searched is set once standIn is known.
 	searched, isResult bool
 }
 
-// self is the term that the graph has for the node, or 0.
-func (n *node) self() rdf.ID { return cmp.Or(n.standIn, n.id) }
+// self is the term that the graph has for a pair's node, or 0.
+func (w *walk) self(p *pair) rdf.ID { return cmp.Or(p.standIn, w.nodes[p.node].id) }
 
 type pair struct {
-	node  int32
-	state State
+	node    int32
+	state   State
+	standIn rdf.ID
 	// waiting pairs need another document; described ones are expanded with the graph in hand.
 	waiting, skipped, described bool
 }
@@ -88,6 +94,7 @@ func newWalk(a *Automaton, r Rules, d Description) *walk {
 		}}
 	}
 	w.automaton, w.rules, w.url, w.graph, w.twins.graph = a, r, d.URL, d.Graph, d.Graph
+	w.sourced, w.closed = d.Sourced, d.Closed
 	return w
 }
 
@@ -130,14 +137,22 @@ func (w *walk) nodeAt(id rdf.ID) int32 {
 
 func (w *walk) addNode(term rdf.Term, id rdf.ID) int32 {
 	n := node{term: term, id: id}
+	n.sourced = (term.Kind != rdf.KindBlank || w.sourced && !w.closed) && w.rules.sourced(term)
 	switch {
+	case n.sourced:
+		n.place = elsewhere
 	case term.Kind == rdf.KindBlank:
-		n.place, n.limited = inHand, w.rules.MaxTriples > 0
+		n.place = inHand
 	case term.Kind == rdf.KindIRI && Fetchable(term.Value):
 		n.place = elsewhere
-		if rdf.DocumentURL(term.Value) == w.url {
+		if !w.sourced && rdf.DocumentURL(term.Value) == w.url {
 			n.place = inHand
 		}
+	}
+	switch {
+	case term.Kind == rdf.KindBlank:
+		n.limited = w.rules.MaxTriples > 0
+	case term.Kind == rdf.KindIRI && n.place != nowhere:
 		n.outside = !w.rules.Admits(term.Value)
 		n.limited = w.rules.MaxTriples > 0 && !w.rules.isSeed(term.Value)
 	}
@@ -207,7 +222,7 @@ func (w *walk) outcome() Outcome {
 			continue
 		}
 		edge.Predicate = w.graph.Term(e.predicate).Value
-		if twin := w.nodes[w.pairs[e.from].node].standIn; twin != 0 {
+		if twin := w.pairs[e.from].standIn; twin != 0 {
 			edge.StandIn = w.graph.Term(twin).Value
 		}
 	}

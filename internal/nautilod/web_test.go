@@ -66,7 +66,7 @@ func describe(tb testing.TB, name, text string) Description {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return Description{url, b.Graph()}
+	return Description{URL: url, Graph: b.Graph()}
 }
 
 func newWeb(tb testing.TB, documents map[string]string) web {
@@ -130,7 +130,7 @@ func (w web) navigate(tb testing.TB, a *Automaton, r Rules, seeds []string, choo
 			return goes
 		})
 		n.fetched[url] = true
-		out, err = Step(tb.Context(), a, r, Description{url, w[url]}, visits)
+		out, err = Step(tb.Context(), a, r, Description{URL: url, Graph: w[url]}, visits)
 		for _, v := range visits {
 			if err == nil && !slices.Contains(out.Settled, v.Pair) {
 				tb.Fatalf("the visit %v was not settled", v.Pair)

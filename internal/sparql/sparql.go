@@ -39,6 +39,7 @@ type SyntaxError = parser.SyntaxError
 // Query is a compiled query. It is safe for concurrent use.
 type Query struct {
 	algebra *algebra.Query
+	reads   algebra.Reads
 	// substituted is the plan for a given node, and plain that for none. Most queries need only one.
 	substituted, plain func() *eval.Plan
 }
@@ -55,7 +56,7 @@ func Parse(text string, o Options) (*Query, error) {
 	plan := func(substitute bool) func() *eval.Plan {
 		return sync.OnceValue(func() *eval.Plan { return eval.Compile(q, eval.Options{Substitute: substitute, Twin: o.Twin}) })
 	}
-	return &Query{algebra: q, substituted: plan(true), plain: plan(false)}, nil
+	return &Query{algebra: q, reads: q.Reads(), substituted: plan(true), plain: plan(false)}, nil
 }
 
 // IsAsk reports whether the query is an ASK rather than a SELECT.
@@ -72,6 +73,9 @@ func (q *Query) Vars() []string {
 
 // ReadsGraph reports whether the query has a triple or path pattern. If not, any graph gives the same answer.
 func (q *Query) ReadsGraph() bool { return q.algebra.ReadsGraph }
+
+// Reads tells which triples the query can look at. The caller must not change its lists.
+func (q *Query) Reads() algebra.Reads { return q.reads }
 
 // Ask reports whether the query has a solution on g. The Context variable stands for node, which need not
 // be in g; if node is the zero Term it is an ordinary variable. The error is ctx's or a *rdf.LimitError.
