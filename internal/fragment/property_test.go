@@ -49,7 +49,7 @@ func (e ends) mergeAll(other ends) (changed bool) {
 // world is a random Web, and what the brute force has met in it.
 type world struct {
 	*rand.Rand
-	web web
+	web site
 	// home is the document of each blank node.
 	home       map[rdf.Term]*rdf.Graph
 	seeds      []rdf.Term

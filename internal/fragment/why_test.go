@@ -14,7 +14,7 @@ import (
 	"github.com/nautilod/swget/internal/test/e2e"
 )
 
-func friends(t *testing.T) web {
+func friends(t *testing.T) site {
 	return turtleWeb(t, map[string]string{
 		"ann":   `<> x:knows x:bob, x:old, x:gone, x:lost, x:big, <http://other.test/zed>; x:name "Ann"@en, 7, <odd:thing>, [] .`,
 		"bob":   `<> x:knows x:cy; x:age 40 .`,
