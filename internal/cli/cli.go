@@ -64,8 +64,12 @@ func Main(args []string) int {
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 
 	root, started := newRoot()
-	root.SetArgs(routeflag.PaperForm(args, func(word string) bool { return isCommand(root, word) }))
-	err := root.ExecuteContext(ctx)
+	args = routeflag.PaperForm(shieldQuery(args), func(word string) bool { return isCommand(root, word) })
+	root.SetArgs(args)
+	err := checkCommand(root, args)
+	if err == nil {
+		err = root.ExecuteContext(ctx)
+	}
 	if err == nil {
 		return 0
 	}

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/spf13/cobra"
@@ -20,8 +22,8 @@ func sqlCommand() *cobra.Command {
 		GroupID: reading,
 		Short:   "Run a read-only SQL query on what navigations stored",
 		Long: `Run one read-only SQL statement; "-" reads it from standard input. The views are in the schema swget,
-which is on the search path: navigations, results, pairs, documents, triples, edges, notes, actions and
-action_attempts.`,
+which is on the search path: navigations, results, documents, triples, actions and more. To list them all:
+swget sql "select viewname from pg_views where schemaname = 'swget'"`,
 		Example: `  swget sql 'select id, status, results from navigations'
   swget sql "select predicate, count(*) from triples where navigation = 'people' group by 1 order by 2 desc"
   swget sql "select url, error from documents where outcome = 'failed'" --format csv`,
@@ -47,6 +49,21 @@ action_attempts.`,
 		})
 	}
 	return cmd
+}
+
+// shieldQuery moves a query that begins with a comment behind "--", where it is not taken for a flag.
+// No flag of sql has white space in it, and a comment needs a line break to end.
+func shieldQuery(args []string) []string {
+	if len(args) == 0 || args[0] != "sql" || slices.Contains(args, "--") {
+		return args
+	}
+	i := slices.IndexFunc(args, func(arg string) bool {
+		return strings.HasPrefix(arg, "--") && strings.ContainsFunc(arg, unicode.IsSpace)
+	})
+	if i < 0 {
+		return args
+	}
+	return slices.Concat(args[:i], args[i+1:], []string{"--", args[i]})
 }
 
 type sqlTable struct {

@@ -1,102 +1,67 @@
 package cli
 
 import (
+	"context"
 	"os"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/output"
-	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/store"
 )
 
 func statusCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:               "status ID",
-		GroupID:           reading,
-		Short:             "Show a navigation's summary",
-		Example:           "  swget status people\n  swget status people --format json",
+		Use:     "status ID",
+		GroupID: reading,
+		Short:   "Show a navigation's summary",
+		Long: `Show a navigation's summary. --watch first shows its progress for as long as it runs, and exits as run
+would; with --format json it prints a report on one line every second. Ending a watch leaves the navigation alone.`,
+		Example:           "  swget status people\n  swget status people --format json\n  swget status people --watch",
 		Args:              arguments(1),
 		ValidArgsFunction: completeIDs(1),
 	}
 	format := choice(cmd, "format", "json is the form of --report", "text", "json")
+	watching := cmd.Flags().BoolP("watch", "w", false, "show progress until the navigation no longer runs")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return withNavigation(cmd.Context(), args[0], func(s *store.Store, n store.Navigation) error {
-			report, err := s.Summary(cmd.Context(), n)
+		ctx := cmd.Context()
+		return withNavigation(ctx, args[0], func(s *store.Store, n store.Navigation) (err error) {
+			indent := "  "
+			if *watching {
+				indent = ""
+				if n, err = watchStatus(ctx, s, n.Number, *format); err != nil {
+					return err
+				}
+			}
+			report, err := s.Summary(ctx, n)
 			if err != nil {
 				return err
 			}
 			if *format == "json" {
-				return writeJSON(os.Stdout, report, "  ")
+				err = writeJSON(os.Stdout, report, indent)
+			} else {
+				output.Summary(os.Stdout, report)
+				advise(n)
 			}
-			output.Summary(os.Stdout, report)
-			if advice := howToGoOn(report); advice != "" {
-				say("%s", advice)
-			} else if n.Status == navigation.Running && n.Quiet > cluster.AbandonedAfter {
-				say("nothing has worked on it for %s; to go on: swget resume %s", n.Quiet.Round(time.Second), n.ID)
-			}
-			return nil
-		})
-	}
-	return cmd
-}
-
-func listCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     "list",
-		GroupID: reading,
-		Short:   "List the navigations, newest first",
-		Example: "  swget list\n  swget list --format jsonl",
-		Args:    arguments(0),
-	}
-	format := choice(cmd, "format", "the form of the rows", "table", "csv", "jsonl")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return withStore(cmd.Context(), func(s *store.Store) error {
-			rows, err := output.NewRows(os.Stdout, *format, []string{"id", "status", "results", "documents", "started_at", "expression"})
-			if err != nil {
+			if err != nil || !*watching {
 				return err
 			}
-			const page = 1000
-			for offset, more := 0, true; more; offset += page {
-				navigations, err := s.List(cmd.Context(), offset, page)
-				if err != nil {
-					return err
-				}
-				for _, n := range navigations {
-					if *format == "table" {
-						n.Expression = abridge(n.Expression)
-					}
-					err := rows.Write([]output.Cell{
-						text(n.ID), text(string(n.Status)), number(n.Shown(n.Budgets)), number(n.Documents),
-						moment(n.StartedAt), text(n.Expression),
-					})
-					if err != nil {
-						return err
-					}
-				}
-				more = len(navigations) == page
-			}
-			return rows.Close()
+			return ending(report)
 		})
 	}
 	return cmd
 }
 
-func text(s string) output.Cell { return output.Cell{Text: s, Kind: output.Text} }
-func number(n int64) output.Cell {
-	return output.Cell{Text: strconv.FormatInt(n, 10), Kind: output.Number}
-}
-func moment(t time.Time) output.Cell { return text(t.Local().Format(time.RFC3339)) }
-
-// abridge makes a text fit a table's cell.
-func abridge(s string) string {
-	const most = 60
-	if runes := []rune(strings.Join(strings.Fields(s), " ")); len(runes) > most {
-		return string(runes[:most-1]) + "…"
+// watchStatus shows a navigation's progress, and returns it once it no longer runs.
+func watchStatus(ctx context.Context, s *store.Store, number int32, format string) (store.Navigation, error) {
+	w := watcher{read: func() (store.Navigation, error) { return s.Get(ctx, number) }}
+	if format == "json" {
+		w.every, w.show = time.Second, func(r navigation.Report) error { return writeJSON(os.Stdout, r, "") }
+	} else {
+		w.progress = output.NewProgress(os.Stderr)
+		defer w.progress.Close()
 	}
-	return strings.Join(strings.Fields(s), " ")
+	return w.watch(ctx)
 }

@@ -7,14 +7,12 @@ package routeflag
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/spf13/pflag"
 
-	"github.com/nautilod/swget/internal/nautilod/suggest"
 	"github.com/nautilod/swget/internal/route"
 )
 
@@ -211,26 +209,6 @@ func FlagError(fs *pflag.FlagSet, err error) error {
 		return fmt.Errorf("%w; it is fixed when a navigation begins, so start another with swget run", err)
 	}
 	return err
-}
-
-// meant finds the known name that word misspells, abbreviates or writes with other separators.
-func meant(word string, known []string) (string, bool) {
-	folded := make(map[string]string, len(known))
-	var longer []string
-	for _, name := range known {
-		folded[fold(name)] = name
-		if len(word) > 2 && strings.HasPrefix(fold(name), fold(word)) {
-			longer = append(longer, name)
-		}
-	}
-	if name, ok := folded[fold(word)]; ok {
-		return name, true
-	}
-	if len(longer) == 1 {
-		return longer[0], true
-	}
-	nearest, ok := suggest.Nearest(fold(word), slices.Collect(maps.Keys(folded)))
-	return folded[nearest], ok
 }
 
 // fold makes max-der-triples, max_der_triples and maxDerTriples the same.

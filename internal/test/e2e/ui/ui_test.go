@@ -29,6 +29,8 @@ func TestUI(t *testing.T) {
 	t.Run("tables", s.testTables)
 	t.Run("steering", s.testSteering)
 	t.Run("secrets", s.testSecrets)
+	t.Run("list", s.testList)
+	t.Run("watchers", s.testWatchers)
 	if log := server.Stderr(); strings.Contains(log, token) || strings.Contains(log, "a request failed") {
 		t.Errorf("the log has the token or a failed request:\n%s", log)
 	}
