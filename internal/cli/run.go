@@ -12,6 +12,7 @@ import (
 	"github.com/nautilod/swget/internal/action"
 	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/engine/ephemeral"
+	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/route/routeflag"
 	"github.com/nautilod/swget/internal/services/cluster"
 )
@@ -44,6 +45,7 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 		if err != nil {
 			return usage(err)
 		}
+		sayWarnings(invocation)
 		plan, err := compileRun(cmd.Context(), invocation)
 		if err != nil {
 			return err
@@ -106,4 +108,10 @@ func runEphemeral(ctx context.Context, plan *engine.Plan, out *outputs) error {
 		return &exit{code: exitInterrupted}
 	}
 	return ending(report)
+}
+
+func sayWarnings(invocation routeflag.Invocation) {
+	for _, warning := range invocation.Warnings {
+		say("warning: %s", output.Safe(warning))
+	}
 }

@@ -87,6 +87,7 @@ has --revalidate=false, and downloads only those that changed.`,
 		if err != nil {
 			return usage(err)
 		}
+		sayWarnings(invocation)
 		if d.Plan, err = compileCustom(ctx, invocation.Route, invocation.CustomActions); err != nil {
 			return err
 		}

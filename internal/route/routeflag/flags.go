@@ -30,6 +30,8 @@ type Invocation struct {
 	Ephemeral, Detach, Quiet bool
 	// CustomActions are accepted although no worker offers them.
 	CustomActions []string
+	// Warnings say where an ambiguous seed list was read in one of two ways.
+	Warnings []string
 }
 
 // Flags holds what the user gave on one command line.

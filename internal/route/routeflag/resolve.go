@@ -84,11 +84,14 @@ func (f *Flags) resolveQuestion(d *draft, file *routeFile, args []string, stdin 
 		seeds = file.seeds
 	}
 	if d.seedList != "" && (fromFile || f.has("seeds")) {
-		listed, err := readSeedList(d.seedList, stdin)
+		listed, err := d.readSeedList(stdin, o)
 		if err != nil {
 			return err
 		}
 		seeds = append(seeds, listed...)
+	}
+	if d.seedList == "" && d.seedsColumn != "" {
+		return errors.New("--seeds-column needs a seed list: name one with --seeds FILE")
 	}
 	r.Seeds, err = expandSeeds(seeds, expression, o)
 	return err

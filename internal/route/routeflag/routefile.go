@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -22,14 +23,20 @@ type routeFile struct {
 const quoteAdvice = "put a value in single quotes if it begins with [ { * & or contains \": \""
 
 var (
-	yamlLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-	lineLead = regexp.MustCompile(`^[ \x{a0}-]*([\pL\pN_.-]+:\x{a0}+)?`)
+	yamlLine  = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	jsonStart = regexp.MustCompile(`^(\s*//.*\n)*\s*\{`)
+	lineLead  = regexp.MustCompile(`^[ \x{a0}-]*([\pL\pN_.-]+:\x{a0}+)?`)
 )
 
 func readRouteFile(name string, stdin io.Reader) (*routeFile, error) {
 	name, text, err := readInput(name, stdin)
 	if err != nil {
 		return nil, err
+	}
+	for i, line := range strings.Split(text, "\n") {
+		if !utf8.ValidString(line) {
+			return nil, notUnicode(name, i+1)
+		}
 	}
 	file := &routeFile{name: name}
 	root, err := file.parse(tidy(text))
@@ -44,15 +51,16 @@ func readRouteFile(name string, stdin io.Reader) (*routeFile, error) {
 
 // tidy undoes what copying from a web page or a chat does to YAML: code fences, no-break spaces in the
 // indentation or after a key, and spaces at line ends, which would make a "|" block another expression to
-// --id. Lines and columns keep their numbers.
+// --id. It also drops the comment lines that editors allow in JSON. Lines and columns keep their numbers.
 func tidy(text string) string {
 	// Within one of SPARQL's long strings, all of that could be data.
 	if strings.Contains(text, `"""`) || strings.Contains(text, `'''`) {
 		return text
 	}
+	isJSON := jsonStart.MatchString(text)
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
-		if strings.HasPrefix(line, "```") {
+		if strings.HasPrefix(line, "```") || isJSON && strings.HasPrefix(trim(line), "//") {
 			line = ""
 		}
 		lead := lineLead.FindString(line)

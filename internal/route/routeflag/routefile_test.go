@@ -63,6 +63,7 @@ func TestOtherWaysToWriteARoute(t *testing.T) {
 	inScratch(t, nil)
 	for _, file := range []string{
 		`{"seeds": ["dbr:Rome", "dbr:Paris"], "expression": "a"}`,
+		"// Cities\n{\n  // two\n  \"seeds\": [\"dbr:Rome\", \"dbr:Paris\"], \"expression\": \"a\", \"max-results\": 1000.0}",
 		"---\nseeds: |\n  dbr:Rome # one\n\n  dbr:Paris\nexpression: a\nprefixes:\n---\n",
 		"```yaml\nseeds:\n\u00a0\u00a0-\u00a0dbr:Rome\n  - dbr:Paris\nexpression:\u00a0a\n```\n",
 		"seeds: [&r 'dbr:Rome', *r, ' dbr:Paris ']\nexpression: a\nheader:\n  a.org: 'Key: 1'\n",

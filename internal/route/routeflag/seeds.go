@@ -23,16 +23,21 @@ func place(file string, line, column int) string {
 	return fmt.Sprintf("%s, line %d, column %d", file, line, column)
 }
 
-func readSeedList(name string, stdin io.Reader) ([]seed, error) {
-	name, text, err := readInput(name, stdin)
+func (d *draft) readSeedList(stdin io.Reader, o nautilod.Options) ([]seed, error) {
+	name, text, err := readInput(d.seedList, stdin)
 	if err != nil {
 		return nil, err
 	}
-	seeds := seedLines(text, name, 1)
-	if len(seeds) == 0 {
-		return nil, fmt.Errorf("%s has no seeds: write one IRI or prefixed name a line", name)
+	list := sheet{name: name, choice: d.seedsColumn, expands: func(cell string) bool {
+		_, err := nautilod.ExpandSeed(cell, d.Route.Expression, o)
+		return err == nil
+	}}
+	seeds, err := list.seeds(text)
+	if err == nil && len(seeds) == 0 {
+		err = fmt.Errorf("%s has no seeds: write one IRI or prefixed name a line", name)
 	}
-	return seeds, nil
+	d.Warnings = append(d.Warnings, list.warnings...)
+	return seeds, err
 }
 
 // seedLines reads one seed a line from text, which begins at the given line of file.

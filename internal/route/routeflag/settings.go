@@ -46,7 +46,7 @@ type setting struct {
 // draft is an invocation being put together.
 type draft struct {
 	Invocation
-	routeFile, seedList string
+	routeFile, seedList, seedsColumn string
 }
 
 // defaultGraph is the value of a bare --save-graph, chosen to read well in the help.
@@ -62,7 +62,8 @@ func settings(d *draft) []setting {
 	n, b, a := &r.Network, &r.Budgets, &r.Actions
 	return []setting{
 		{"file", forRun, path, into(&d.routeFile, parseText), "read seeds, the expression and flags from a YAML route `FILE`"},
-		{"seeds", forRun, path, into(&d.seedList, parseText), "read seeds from `FILE`, one a line; - is standard input"},
+		{"seeds", forRun, path, into(&d.seedList, parseText), "read seeds from `FILE`, one a line or a CSV column; - is standard input"},
+		{"seeds-column", forRun, single, into(&d.seedsColumn, parseText), "take the seeds from this `COLUMN` of the file: its header, number or letter"},
 		{"expression", forRun, single, into(&r.Expression, parseText), "take this `EXPRESSION`, so that every argument is a seed"},
 		{"prefix", forRun | forFetch, named, d.setPrefix, "declare or override a prefix as `NAME=IRI` (repeatable)"},
 		{"define", forRun, named, d.setDefinition, "define `NAME=TEXT`: a test for [NAME] or an action for {NAME} (repeatable)"},

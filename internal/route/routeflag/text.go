@@ -34,7 +34,7 @@ func readInput(name string, stdin io.Reader) (label, text string, err error) {
 }
 
 // readText returns a file as UTF-8 with LF line ends, whichever Unicode encoding and line ends it has.
-// A legacy code page is refused, since a wrong guess at which one would silently change IRIs.
+// The bytes of a legacy code page are left as they are: a wrong guess at which one would silently change IRIs.
 func readText(name string, r io.Reader) (string, error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
 	if err != nil {
@@ -58,11 +58,15 @@ func readText(name string, r io.Reader) (string, error) {
 		switch {
 		case strings.ContainsRune(line, 0):
 			return "", fmt.Errorf("%s, line %d: this is not plain text; save the file as UTF-8 text", name, number)
-		case !utf8.ValidString(line), wide != nil && strings.ContainsRune(line, utf8.RuneError):
-			return "", fmt.Errorf("%s, line %d: this is neither UTF-8 nor UTF-16; save the file as UTF-8", name, number)
+		case wide != nil && strings.ContainsRune(line, utf8.RuneError):
+			return "", notUnicode(name, number)
 		}
 	}
 	return text, nil
+}
+
+func notUnicode(name string, line int) error {
+	return fmt.Errorf("%s, line %d: this is neither UTF-8 nor UTF-16; save the file as UTF-8", name, line)
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, or by the zeros in a first ASCII character.

@@ -3,6 +3,7 @@ package routeflag
 import (
 	"fmt"
 	"math"
+	"math/big"
 	"regexp"
 	"strconv"
 	"strings"
@@ -15,13 +16,15 @@ const (
 	megabyte = 1_000_000
 	day      = 24 * time.Hour
 	// A comma is left out on purpose: 1,500 is one and a half in much of the world.
-	decimal = `(\d+(?:\.\d*)?|\.\d+)`
+	decimal = `((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,2})?)`
 )
 
 var (
 	bareNumber = regexp.MustCompile(`^` + decimal + `$`)
 	quantity   = regexp.MustCompile(`^` + decimal + `\s*([A-Za-zµ]+)\s*`)
 	count      = regexp.MustCompile(`^(\d+(_\d+)*|[1-9]\d{0,2}(,\d{3})+)$`)
+	// 1.000 is a thousand in much of the world.
+	dottedThousand = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}$`)
 )
 
 // ParseDuration reads a bare number of seconds, or a sum of quantities in ms, s, m, h, d and w, such as 1h30m.
@@ -102,6 +105,12 @@ func parseSize(text string) (int64, error) {
 }
 
 func parseCount[T int | int64](text string) (T, error) {
+	// Programs that write JSON often have only one type of number, and give 1000.0 or 1e3.
+	if !count.MatchString(text) && bareNumber.MatchString(text) && !dottedThousand.MatchString(text) {
+		if n, ok := new(big.Rat).SetString(text); ok && n.IsInt() {
+			text = n.Num().String()
+		}
+	}
 	if !count.MatchString(text) {
 		return 0, expected(text, "a whole number")
 	}

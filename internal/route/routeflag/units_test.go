@@ -34,7 +34,8 @@ func TestSizes(t *testing.T) {
 }
 
 func TestCounts(t *testing.T) {
-	checkParser(t, parseCount[int64], map[string]int64{"0": 0, "010": 10, "1_000": 1000, "20,000": 20000}, "1.000", "1e3", "0,500", "5k")
+	checkParser(t, parseCount[int64], map[string]int64{"0": 0, "010": 10, "1_000": 1000, "20,000": 20000, "1000.0": 1000, "1e3": 1000, "2.5E+1": 25},
+		"1.000", "1.5", "1e-1", "1e30", "0,500", "5k")
 }
 
 func TestRates(t *testing.T) {
