@@ -79,13 +79,19 @@ func (e *encoder) term(t rdf.Term) {
 	case rdf.KindIRI:
 		e.text(t.Value)
 	case rdf.KindBlank:
-		e.text(strings.TrimPrefix(t.Value, e.prefix()))
+		e.text(e.unscoped(t).Value)
+	case rdf.KindTriple:
+		e.text(t.MapBlanks(e.unscoped).Value)
 	case rdf.KindLiteral:
 		e.text(t.Value)
 		if e.text(t.Language); t.Language == "" {
 			e.text(t.Datatype)
 		}
 	}
+}
+
+func (e *encoder) unscoped(blank rdf.Term) rdf.Term {
+	return rdf.Blank(strings.TrimPrefix(blank.Value, e.prefix()))
 }
 
 func (e *encoder) pair(p nautilod.Pair) {
@@ -97,6 +103,7 @@ func (e *encoder) pair(p nautilod.Pair) {
 type decoder struct {
 	bytes   []byte
 	strings []string
+	triples map[[2]string]rdf.Term
 	items   int
 	err     error
 	scoping
@@ -164,13 +171,13 @@ func list[T any](d *decoder, member func() T) []T {
 
 // term scopes a blank node to the document being read, so that no peer can name another document's.
 func (d *decoder) term() rdf.Term {
-	switch rdf.Kind(d.below(int(rdf.KindLiteral) + 1)) {
+	switch rdf.Kind(d.below(int(rdf.KindTriple) + 1)) {
 	case rdf.KindIRI:
 		return rdf.IRI(d.text())
 	case rdf.KindBlank:
-		label := d.text()
-		d.require(!strings.ContainsFunc(label, func(r rune) bool { return !strings.ContainsRune(labelRunes, r) }))
-		return rdf.Blank(d.prefix() + label)
+		return d.scoped(rdf.Blank(d.text()))
+	case rdf.KindTriple:
+		return d.tripleTerm(d.text())
 	case rdf.KindLiteral:
 		text := d.text()
 		if language := d.text(); language != "" {
@@ -181,6 +188,28 @@ func (d *decoder) term() rdf.Term {
 		return rdf.Typed(text, datatype)
 	}
 	return rdf.Term{}
+}
+
+func (d *decoder) scoped(blank rdf.Term) rdf.Term {
+	d.require(!strings.ContainsFunc(blank.Value, func(r rune) bool { return !strings.ContainsRune(labelRunes, r) }))
+	return rdf.Blank(d.prefix() + blank.Value)
+}
+
+// tripleTerm reads each text once for a document, since a repeat costs the sender only a byte or two.
+func (d *decoder) tripleTerm(text string) rdf.Term {
+	key := [2]string{d.scope, text}
+	term, known := d.triples[key]
+	if !known {
+		term, known = rdf.ParseTripleTerm(text)
+		if !d.require(known) {
+			return rdf.Term{}
+		}
+		if term = term.MapBlanks(d.scoped); d.triples == nil {
+			d.triples = map[[2]string]rdf.Term{}
+		}
+		d.triples[key] = term
+	}
+	return term
 }
 
 const labelRunes = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_-"

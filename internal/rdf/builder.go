@@ -55,6 +55,8 @@ func (b *Builder) Intern(t Term) ID {
 		return 0
 	case KindBlank:
 		return b.labelled(t.Value)
+	case KindTriple:
+		t = t.MapBlanks(func(blank Term) Term { return b.terms.term(b.labelled(blank.Value)) })
 	}
 	return b.terms.intern(keyOf(t))
 }

@@ -16,6 +16,7 @@ type form uint8
 const (
 	formIRI form = iota + 1
 	formBlank
+	formTriple
 	formPlain
 	formTagged
 	formTyped
@@ -33,6 +34,8 @@ func keyOf(t Term) key {
 		return key{value: t.Value, form: formIRI}
 	case t.Kind == KindBlank:
 		return key{value: t.Value, form: formBlank}
+	case t.Kind == KindTriple:
+		return key{value: t.Value, form: formTriple}
 	case t.Language != "":
 		return key{t.Value, t.Language, formTagged}
 	case t.Datatype == XSDString || t.Datatype == "":
@@ -77,10 +80,12 @@ func (d *dictionary) term(id ID) Term {
 		return IRI(k.value)
 	case formBlank:
 		return Blank(k.value)
+	case formTriple:
+		return Term{Kind: KindTriple, Value: k.value}
 	case formPlain:
 		return String(k.value)
 	case formTagged:
-		return Term{Kind: KindLiteral, Value: k.value, Datatype: LangString, Language: k.annotation}
+		return tagged(k.value, k.annotation)
 	}
 	return Typed(k.value, k.annotation)
 }

@@ -1,11 +1,6 @@
 package rdf
 
-import (
-	"bytes"
-	"encoding/json"
-	"fmt"
-	"strings"
-)
+import "strings"
 
 // Clone returns t with strings of its own, so that keeping it keeps no graph in memory.
 func (t Term) Clone() Term {
@@ -31,6 +26,8 @@ func (t Term) Append(b []byte) []byte {
 		return appendIRI(b, t.Value)
 	case KindBlank:
 		return append(append(b, "_:"...), t.Value...)
+	case KindTriple:
+		return append(b, t.Value...)
 	case KindLiteral:
 		b = appendQuoted(b, t.Value)
 		switch k := keyOf(t); k.form {
@@ -57,8 +54,10 @@ func appendLanguage(b []byte, tag string) []byte {
 	return b
 }
 
-func appendIRI(b []byte, iri string) []byte {
-	b = append(b, '<')
+func appendIRI(b []byte, iri string) []byte { return append(appendName(append(b, '<'), iri), '>') }
+
+// appendName escapes what an IRI may not hold.
+func appendName(b []byte, iri string) []byte {
 	from := 0
 	for i := range len(iri) {
 		if c := iri[i]; ForbiddenInIRI(c) {
@@ -66,7 +65,7 @@ func appendIRI(b []byte, iri string) []byte {
 			from = i + 1
 		}
 	}
-	return append(append(b, iri[from:]...), '>')
+	return append(b, iri[from:]...)
 }
 
 // ForbiddenInIRI reports whether N-Triples and Turtle refuse c between < and >.
@@ -101,60 +100,4 @@ func appendQuoted(b []byte, s string) []byte {
 func appendEscape(b []byte, c byte) []byte {
 	const digits = "0123456789ABCDEF"
 	return append(b, '\\', 'u', '0', '0', digits[c>>4], digits[c&15])
-}
-
-type jsonTerm struct {
-	Type     string `json:"type"`
-	Value    string `json:"value"`
-	Language string `json:"xml:lang,omitempty"`
-	Datatype string `json:"datatype,omitempty"`
-}
-
-// MarshalJSON writes t as SPARQL's JSON results do, and the zero Term as null.
-func (t Term) MarshalJSON() ([]byte, error) {
-	if t.IsZero() {
-		return []byte("null"), nil
-	}
-	j := jsonTerm{Type: "literal", Value: t.Value}
-	switch k := keyOf(t); k.form {
-	case formIRI:
-		j.Type = "uri"
-	case formBlank:
-		j.Type = "bnode"
-	case formTagged:
-		j.Language = k.annotation
-	case formTyped:
-		j.Datatype = k.annotation
-	}
-	// The caller's encoder decides whether <, > and & are escaped.
-	var out bytes.Buffer
-	encoder := json.NewEncoder(&out)
-	encoder.SetEscapeHTML(false)
-	err := encoder.Encode(j)
-	return bytes.TrimSpace(out.Bytes()), err
-}
-
-// UnmarshalJSON reads what MarshalJSON writes.
-func (t *Term) UnmarshalJSON(data []byte) error {
-	var j *jsonTerm
-	if err := json.Unmarshal(data, &j); err != nil {
-		return err
-	}
-	switch {
-	case j == nil:
-		*t = Term{}
-	case j.Type == "uri":
-		*t = IRI(j.Value)
-	case j.Type == "bnode":
-		*t = Blank(j.Value)
-	case j.Type != "literal" && j.Type != "typed-literal":
-		return fmt.Errorf("a term's type is uri, bnode or literal, not %q", j.Type)
-	case j.Language != "":
-		*t = Tagged(j.Value, j.Language)
-	case j.Datatype != "":
-		*t = Typed(j.Value, j.Datatype)
-	default:
-		*t = String(j.Value)
-	}
-	return nil
 }

@@ -47,7 +47,8 @@ func toMessage(s string) string {
 	return toText(s)
 }
 
-// toColumns returns a term's text and type, as the first migration describes them.
+// toColumns returns a term's text and type, as the first migration describes them. A triple
+// term has the type "(", and a base direction stays at the end of its tag.
 func toColumns(t rdf.Term) (text, kind string) {
 	mark, rest := typeOf(t)
 	return textOf(t), mark + toText(rest)
@@ -67,6 +68,8 @@ func typeOf(t rdf.Term) (mark, rest string) {
 		return "", ""
 	case t.Kind == rdf.KindBlank:
 		return "_", ""
+	case t.Kind == rdf.KindTriple:
+		return "(", ""
 	case t.Language != "":
 		return "@", t.Language
 	case t.Datatype == rdf.XSDString:
@@ -83,6 +86,8 @@ func fromColumns(text, kind string) rdf.Term {
 	switch kind[0] {
 	case '_':
 		return rdf.Blank(text[len("_:"):])
+	case '(':
+		return rdf.Term{Kind: rdf.KindTriple, Value: text}
 	case '@':
 		return rdf.Tagged(text, fromText(kind[1:]))
 	case '"':
