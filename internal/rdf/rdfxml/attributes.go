@@ -47,7 +47,7 @@ func (n name) reserved() bool {
 }
 
 // element sorts out the attributes of the current start tag.
-func (p *parser) element(outer scope) element {
+func (p *parser[N]) element(outer scope) element {
 	e := element{scope: outer, properties: p.tok.attributes[:0]}
 	for _, a := range p.tok.attributes {
 		if a.prefix == "" && (a.local == "about" || a.local == "ID" || a.local == "resource" || a.local == "parseType" || a.local == "type") {
@@ -85,7 +85,7 @@ func (e *element) set(a attribute) bool {
 }
 
 // forbid reports each of the attributes that e has, and forgets it.
-func (p *parser) forbid(e *element, where string, attributes ...syntaxAttribute) {
+func (p *parser[N]) forbid(e *element, where string, attributes ...syntaxAttribute) {
 	for _, a := range attributes {
 		if e.given[a] {
 			p.tolerate("rdf:" + syntaxNames[a] + " cannot stand " + where)
@@ -94,7 +94,7 @@ func (p *parser) forbid(e *element, where string, attributes ...syntaxAttribute)
 	}
 }
 
-func (p *parser) absolute(s scope, reference string) string {
+func (p *parser[N]) absolute(s scope, reference string) string {
 	if fault := rdf.IRIFault(reference); fault != "" {
 		p.tolerate(fault)
 		reference = strings.Trim(reference, spaces)
@@ -106,36 +106,39 @@ func (p *parser) absolute(s scope, reference string) string {
 	return rdf.Resolve(s.base, reference)
 }
 
-func (p *parser) resource(s scope, reference string) rdf.ID {
+func (p *parser[N]) resource(s scope, reference string) N {
 	return p.builder.Intern(rdf.IRI(p.absolute(s, reference)))
 }
 
 // named returns the IRI that an element's or attribute's name stands for.
-func (p *parser) named(n name) rdf.ID {
+func (p *parser[N]) named(n name) N {
 	if p.document.Err != nil {
-		return 0
+		return p.none
 	}
 	p.iri = append(append(p.iri[:0], n.space...), n.local...)
 	return p.resource(p.documentScope, source.View(p.iri))
 }
 
-// identified returns the IRI for e's rdf:ID, or 0 if it has none.
-func (p *parser) identified(e *element) rdf.ID {
+// identified returns the IRI for e's rdf:ID, if it has one.
+func (p *parser[N]) identified(e *element) N {
 	if !e.given[attrID] {
-		return 0
+		return p.none
 	}
 	id := p.resource(e.scope, "#"+p.label(e, attrID))
 	if p.identifiers[id] {
 		p.tolerate("the rdf:ID " + rdf.Excerpt(e.values[attrID]) + " is used twice")
 	}
 	if p.identifiers == nil {
-		p.identifiers = map[rdf.ID]bool{}
+		p.identifiers = map[N]bool{}
 	}
-	p.identifiers[id] = true
+	// A dump may have millions, and is read in bounded memory.
+	if len(p.identifiers) < 1<<16 {
+		p.identifiers[id] = true
+	}
 	return id
 }
 
-func (p *parser) label(e *element, a syntaxAttribute) string {
+func (p *parser[N]) label(e *element, a syntaxAttribute) string {
 	if !isNCName(e.values[a]) {
 		p.tolerate("the rdf:" + syntaxNames[a] + " " + rdf.Excerpt(e.values[a]) + " is not an XML name")
 	}
@@ -143,7 +146,7 @@ func (p *parser) label(e *element, a syntaxAttribute) string {
 }
 
 // subject returns the node that e gives by the attribute iri or by rdf:nodeID, or a new one.
-func (p *parser) subject(e *element, iri syntaxAttribute) rdf.ID {
+func (p *parser[N]) subject(e *element, iri syntaxAttribute) N {
 	switch {
 	case e.given[iri]:
 		p.forbid(e, "beside rdf:"+syntaxNames[iri], attrNodeID)
@@ -155,7 +158,7 @@ func (p *parser) subject(e *element, iri syntaxAttribute) rdf.ID {
 }
 
 // describe adds the properties that e has as attributes.
-func (p *parser) describe(subject rdf.ID, e *element) {
+func (p *parser[N]) describe(subject N, e *element) {
 	for _, a := range e.properties {
 		if a.is("type") {
 			p.add(subject, p.vocabulary("type"), p.resource(e.scope, a.value))

@@ -8,18 +8,26 @@ import (
 	"github.com/nautilod/swget/internal/rdf/source"
 )
 
+// sink takes what the parser reads. N is its lasting form of a term, and the zero N one that could not be read.
+type sink[N comparable] interface {
+	Intern(rdf.Term) N
+	NewBlank() N
+	AddIDs(s, p, o N)
+}
+
 // parser is the grammar of RDF/XML, by recursive descent. Each method for an element begins
 // at its start token and finishes at its end token.
-type parser struct {
+type parser[N comparable] struct {
 	scanner
-	builder       *rdf.Builder
+	builder       sink[N]
+	none          N
 	documentScope scope
-	identifiers   map[rdf.ID]bool // the IRIs made by rdf:ID, which must all differ
+	identifiers   map[N]bool // the IRIs made by rdf:ID, which must all differ
 	iri, content  []byte
 }
 
 // child goes to the next child element, or to the end of the parent and returns false.
-func (p *parser) child() bool {
+func (p *parser[N]) child() bool {
 	for stray := false; ; {
 		switch p.next(); p.tok.kind {
 		case startToken:
@@ -37,14 +45,14 @@ func (p *parser) child() bool {
 }
 
 // skip passes over the element that has just begun.
-func (p *parser) skip() {
+func (p *parser[N]) skip() {
 	for depth := len(p.stack); len(p.stack) >= depth && p.tok.kind != endOfInput; {
 		p.next()
 	}
 }
 
 // nodes reads rdf:RDF.
-func (p *parser) nodes(outer scope) {
+func (p *parser[N]) nodes(outer scope) {
 	e := p.element(outer)
 	if len(e.properties) > 0 || e.given != (element{}).given {
 		p.tolerate("rdf:RDF takes no attributes but those of XML")
@@ -55,11 +63,11 @@ func (p *parser) nodes(outer scope) {
 }
 
 // node reads a node element, and returns its subject.
-func (p *parser) node(outer scope) rdf.ID {
+func (p *parser[N]) node(outer scope) N {
 	if p.tok.name.is("RDF") {
 		p.tolerate("rdf:RDF can only be the root")
 		p.nodes(outer)
-		return 0
+		return p.none
 	}
 	e := p.element(outer)
 	p.forbid(&e, "on a node element", attrResource, attrDatatype, attrParseType)
@@ -68,8 +76,8 @@ func (p *parser) node(outer scope) rdf.ID {
 	}
 	subject := p.identified(&e)
 	if p.tok.garbled {
-		subject = 0 // its own triples are lost, but not those of the nodes within it
-	} else if subject == 0 {
+		subject = p.none // its own triples are lost, but not those of the nodes within it
+	} else if subject == p.none {
 		subject = p.subject(&e, attrAbout)
 	}
 	switch n := p.tok.name; {
@@ -84,7 +92,7 @@ func (p *parser) node(outer scope) rdf.ID {
 	return subject
 }
 
-func (p *parser) misnamed(what string) {
+func (p *parser[N]) misnamed(what string) {
 	if n := p.tok.name; n.space == "" {
 		p.tolerate("the element " + rdf.Excerpt(n.raw) + " is in no namespace")
 	} else {
@@ -92,11 +100,11 @@ func (p *parser) misnamed(what string) {
 	}
 }
 
-func (p *parser) properties(subject rdf.ID, s scope) {
+func (p *parser[N]) properties(subject N, s scope) {
 	for members := 0; p.child(); {
 		switch n := p.tok.name; {
 		case p.tok.garbled:
-			p.property(0, 0, s)
+			p.property(p.none, p.none, s)
 		case n.is("li"):
 			members++
 			p.property(subject, p.vocabulary("_"+strconv.Itoa(members)), s)
@@ -113,13 +121,13 @@ func (p *parser) properties(subject rdf.ID, s scope) {
 }
 
 // property reads a property element.
-func (p *parser) property(subject, predicate rdf.ID, outer scope) {
+func (p *parser[N]) property(subject, predicate N, outer scope) {
 	e := p.element(outer)
 	if p.tok.garbled {
 		e = element{scope: outer}
 	}
 	statement := p.identified(&e)
-	var object rdf.ID
+	var object N
 	switch {
 	case e.given[attrParseType]:
 		object = p.parsed(&e)
@@ -129,7 +137,7 @@ func (p *parser) property(subject, predicate rdf.ID, outer scope) {
 		object = p.value(subject, predicate, &e)
 	}
 	p.add(subject, predicate, object)
-	if statement != 0 && subject != 0 && object != 0 {
+	if statement != p.none && subject != p.none && object != p.none {
 		p.add(statement, p.vocabulary("type"), p.vocabulary("Statement"))
 		p.add(statement, p.vocabulary("subject"), subject)
 		p.add(statement, p.vocabulary("predicate"), predicate)
@@ -138,7 +146,7 @@ func (p *parser) property(subject, predicate rdf.ID, outer scope) {
 }
 
 // parsed reads the content of a property that has an rdf:parseType.
-func (p *parser) parsed(e *element) rdf.ID {
+func (p *parser[N]) parsed(e *element) N {
 	p.forbid(e, "beside rdf:parseType", attrAbout, attrNodeID, attrResource, attrDatatype)
 	if len(e.properties) > 0 {
 		p.tolerate("a property attribute cannot stand beside rdf:parseType")
@@ -157,10 +165,10 @@ func (p *parser) parsed(e *element) rdf.ID {
 	return p.contentLiteral("", rdf.NamespaceRDF+"XMLLiteral")
 }
 
-func (p *parser) collection(s scope) rdf.ID {
-	var head, last rdf.ID
-	link := func(cell rdf.ID) {
-		if head == 0 {
+func (p *parser[N]) collection(s scope) N {
+	var head, last N
+	link := func(cell N) {
+		if head == p.none {
 			head = cell
 		} else {
 			p.add(last, p.vocabulary("rest"), cell)
@@ -176,7 +184,7 @@ func (p *parser) collection(s scope) rdf.ID {
 }
 
 // referred reads a property whose object is given by its attributes, and so should be empty.
-func (p *parser) referred(subject, predicate rdf.ID, e *element) rdf.ID {
+func (p *parser[N]) referred(subject, predicate N, e *element) N {
 	p.forbid(e, "on a property with a resource for its object", attrAbout, attrDatatype)
 	object := p.subject(e, attrResource)
 	p.describe(object, e)
@@ -198,7 +206,7 @@ func (p *parser) referred(subject, predicate rdf.ID, e *element) rdf.ID {
 }
 
 // value reads a property whose object is its content: a literal or a node element.
-func (p *parser) value(subject, predicate rdf.ID, e *element) rdf.ID {
+func (p *parser[N]) value(subject, predicate N, e *element) N {
 	p.forbid(e, "on a property element", attrAbout)
 	datatype := ""
 	if e.given[attrDatatype] {
@@ -209,7 +217,7 @@ func (p *parser) value(subject, predicate rdf.ID, e *element) rdf.ID {
 }
 
 // leadingText gathers text in p.content, up to the first child or the end of the element.
-func (p *parser) leadingText() {
+func (p *parser[N]) leadingText() {
 	p.content, p.inText = p.content[:0], true
 	for p.next(); p.tok.kind == textToken || p.tok.kind == asideToken; p.next() {
 		if p.tok.kind == textToken {
@@ -220,10 +228,10 @@ func (p *parser) leadingText() {
 }
 
 // contentValue goes on from leadingText. If there are several nodes it adds all but the one it returns.
-func (p *parser) contentValue(subject, predicate rdf.ID, s scope, datatype string) rdf.ID {
+func (p *parser[N]) contentValue(subject, predicate N, s scope, datatype string) N {
 	if n := p.tok.name; p.tok.kind == startToken && (!isSpace(source.View(p.content)) || n.space == "" && n.prefix == "") {
 		if n.space != "" && n.space != xhtmlNamespace && p.abandonParent() {
-			return 0
+			return p.none
 		}
 		p.tolerate(`a text with tags in it needs rdf:parseType="Literal"`)
 		p.content = p.markupContent(p.content)
@@ -244,16 +252,16 @@ func (p *parser) contentValue(subject, predicate rdf.ID, s scope, datatype strin
 
 // contentLiteral is called at an end token. If the document lacks that tag, there is no
 // knowing where the text was meant to end.
-func (p *parser) contentLiteral(language, datatype string) rdf.ID {
+func (p *parser[N]) contentLiteral(language, datatype string) N {
 	if p.tok.garbled {
-		return 0
+		return p.none
 	}
 	return p.literal(source.View(p.content), language, datatype)
 }
 
-func (p *parser) literal(text, language, datatype string) rdf.ID {
+func (p *parser[N]) literal(text, language, datatype string) N {
 	if p.document.Expand(len(language)); p.document.Err != nil {
-		return 0
+		return p.none
 	}
 	term := rdf.String(text)
 	if datatype != "" {
@@ -266,17 +274,17 @@ func (p *parser) literal(text, language, datatype string) rdf.ID {
 	return p.builder.Intern(term)
 }
 
-func (p *parser) vocabulary(local string) rdf.ID {
+func (p *parser[N]) vocabulary(local string) N {
 	p.iri = append(append(p.iri[:0], rdf.NamespaceRDF...), local...)
 	return p.builder.Intern(rdf.IRI(source.View(p.iri)))
 }
 
-func (p *parser) newBlank() rdf.ID {
+func (p *parser[N]) newBlank() N {
 	p.document.Expand(source.BlankCost)
 	return p.builder.NewBlank()
 }
 
-func (p *parser) add(subject, predicate, object rdf.ID) {
+func (p *parser[N]) add(subject, predicate, object N) {
 	if p.document.Err == nil {
 		p.builder.AddIDs(subject, predicate, object)
 	}

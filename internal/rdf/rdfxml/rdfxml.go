@@ -33,8 +33,17 @@ const (
 //
 // A lenient parse passes over faults with a warning, except that a document which ends
 // within its root element has been cut off, and is a *rdf.SyntaxError in either mode.
-func ParseInto(b *rdf.Builder, r io.Reader, o rdf.ParseOptions) error {
-	p := &parser{builder: b, documentScope: scope{base: strings.ToValidUTF8(o.Base, "\uFFFD")}}
+func ParseInto(b *rdf.Builder, r io.Reader, o rdf.ParseOptions) error { return parse(b, r, o) }
+
+// Stream is ParseInto for a document that need not fit in memory.
+func Stream(to *rdf.Relay, r io.Reader, o rdf.ParseOptions) error { return parse(relaySink{to}, r, o) }
+
+type relaySink struct{ *rdf.Relay }
+
+func (k relaySink) AddIDs(s, p, o rdf.Term) { _ = k.Add(s, p, o, rdf.Term{}) } // The relay keeps its error.
+
+func parse[N comparable](to sink[N], r io.Reader, o rdf.ParseOptions) error {
+	p := &parser[N]{builder: to, documentScope: scope{base: strings.ToValidUTF8(o.Base, "\uFFFD")}}
 	p.open(r, o)
 	defer p.document.Close()
 	p.root()
@@ -50,7 +59,7 @@ var otherFormats = [...]string{
 	"http://www.w3.org/2000/09/xmldsig#", "http://www.w3.org/2001/04/xmlenc#",
 }
 
-func (p *parser) root() {
+func (p *parser[N]) root() {
 	if !p.prolog() {
 		p.stop(fmt.Errorf("%w: it does not begin with an element", ErrNotRDF))
 		return
@@ -82,7 +91,7 @@ func (p *parser) root() {
 // isRDF judges the root element. The grammar lets a lone node be the root, which would
 // make triples of nearly any XML, so such a root must declare RDF's namespace, or be in
 // one that ends in # as a vocabulary's does.
-func (p *parser) isRDF() bool {
+func (p *parser[N]) isRDF() bool {
 	space := p.tok.name.space
 	// OWL/XML shares its namespace with OWL's vocabulary, but has no use for RDF's attributes.
 	owlXML := space == "http://www.w3.org/2002/07/owl#" &&
