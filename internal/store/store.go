@@ -5,14 +5,12 @@ package store
 import (
 	"context"
 	"embed"
-	"errors"
 	"fmt"
 	"io/fs"
 	"strings"
 	"sync"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/nautilod/swget/internal/services/connect"
@@ -77,23 +75,6 @@ func (s *Store) Close() {
 
 // Ping reports whether the database answers.
 func (s *Store) Ping(ctx context.Context) error { return s.work.Ping(ctx) }
-
-// Transient reports whether the same call may succeed later: the database was unreachable, restarting
-// or short of something, and did not refuse the statement itself.
-func Transient(err error) bool {
-	if _, ok := errors.AsType[*UserError](err); ok {
-		return false
-	}
-	failure, ok := errors.AsType[*pgconn.PgError](err)
-	if !ok {
-		return true
-	}
-	switch failure.Code[:2] {
-	case "08", "25", "40", "53", "55", "57", "58":
-		return true
-	}
-	return false
-}
 
 // UserError is a request that the stored state does not allow.
 type UserError struct {

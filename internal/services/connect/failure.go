@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"strings"
 	"syscall"
@@ -16,12 +17,12 @@ const patience = 8 * time.Second
 // unreachable words a failed first connection.
 func unreachable(service, address, setting string, err error) error {
 	return fmt.Errorf("cannot connect to %s at %s (%s): check that it is running and that %s is right",
-		service, address, cause(err), setting)
+		service, address, Cause(err), setting)
 }
 
-// cause is the heart of err, on one line. The clients' own texts repeat it for each address tried,
+// Cause is the heart of err, on one line. The clients' own texts repeat it for each address tried,
 // and quote what they took for a host name, which in a mistyped URL is part of the password.
-func cause(err error) string {
+func Cause(err error) string {
 	var (
 		errno   syscall.Errno
 		lookup  *net.DNSError
@@ -34,6 +35,8 @@ func cause(err error) string {
 		return lookup.Err
 	case errors.Is(err, context.DeadlineExceeded), errors.As(err, &timeout) && timeout.Timeout():
 		return "no answer"
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+		return "the connection was closed"
 	}
 	return strings.Join(strings.Fields(err.Error()), " ")
 }
