@@ -2,7 +2,6 @@ package activities
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"go.temporal.io/sdk/activity"
@@ -38,7 +37,7 @@ func (h *Harvests) BeginRun(ctx context.Context, schedule string, at time.Time) 
 		}
 	}()
 	number, err := harvest.Fire(ctx, h.Cluster, schedule, at)
-	if isMissing(err) {
+	if harvest.IsMissing(err) {
 		return 0, nil
 	} else if err != nil && !store.Transient(err) {
 		h.Cluster.Logger.Error("cannot start a run", "schedule", schedule, "error", err)
@@ -53,7 +52,7 @@ func (h *Harvests) AwaitRun(ctx context.Context, number int32) (bool, error) {
 	over, tick := time.After(awaitSlice), time.Tick(500*time.Millisecond)
 	for {
 		n, err := h.Cluster.Store.Get(ctx, number)
-		if isMissing(err) {
+		if harvest.IsMissing(err) {
 			return false, nil
 		} else if err != nil || n.Status != navigation.Running {
 			return false, err
@@ -69,10 +68,4 @@ func (h *Harvests) AwaitRun(ctx context.Context, number int32) (bool, error) {
 			return false, ctx.Err()
 		}
 	}
-}
-
-// isMissing reports whether the schedule has been removed, or the navigation pruned.
-func isMissing(err error) bool {
-	refusal, ok := errors.AsType[*store.UserError](err)
-	return ok && refusal.Missing
 }

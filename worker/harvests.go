@@ -21,4 +21,13 @@ func (w *Worker) serveHarvests(poller temporal.Worker) {
 	w.every(5*time.Second, "give the schedules to Temporal", func(ctx context.Context) error {
 		return harvest.Reconcile(ctx, w.cluster)
 	})
+	w.every(time.Second, "start overdue runs", func(context.Context) error {
+		if w.isDraining() {
+			return nil
+		}
+		// Writing a long list of seeds may outlast a chore's time limit.
+		ctx, cancel := context.WithTimeout(w.life, 5*time.Minute)
+		defer cancel()
+		return harvest.StartOverdue(ctx, w.cluster)
+	})
 }

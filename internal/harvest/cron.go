@@ -71,7 +71,8 @@ func (t *Times) parse(fields []string) (err error) {
 	if !ok {
 		return fmt.Errorf("%v: %s", err, cronForms)
 	}
-	t.calendar, calendar.Location = calendar, t.zone
+	// The parser's search loses its way where a day has no midnight, so it is shown only clock readings.
+	t.calendar, calendar.Location = calendar, time.UTC
 	// The parser lets a field of commas alone through, and its search would then never end.
 	if calendar.Minute == 0 || calendar.Hour == 0 || calendar.Dom == 0 || calendar.Month == 0 || calendar.Dow == 0 ||
 		t.Next(time.Now()).IsZero() {
@@ -80,20 +81,53 @@ func (t *Times) parse(fields []string) (err error) {
 	return nil
 }
 
-// Next returns the first time of the schedule after the given one, in the schedule's zone.
+// Next returns the first time of the schedule after the given one, in the schedule's zone. A time that
+// the clock skips does not come, and one at a fixed hour that it repeats comes once.
 func (t Times) Next(after time.Time) time.Time {
 	if t.calendar == nil {
 		// Temporal counts intervals from the Unix epoch.
 		seconds := int64(t.every / time.Second)
 		return time.Unix((after.Unix()/seconds+1)*seconds, 0).In(t.zone)
 	}
-	for next := after.In(t.zone); ; {
-		next = t.calendar.Next(next)
-		// When the clocks go back, a run at a fixed hour is not due a second time.
-		if next.IsZero() || t.calendar.Hour&star != 0 || next.Add(-time.Hour).Hour() != next.Hour() {
+	// Leap days can be eight years apart.
+	horizon := after.AddDate(9, 0, 0)
+	for from := after.Truncate(time.Second).Add(time.Second).In(t.zone); from.Before(horizon); {
+		ahead, until := steady(from)
+		reading := t.calendar.Next(from.Add(ahead - time.Second).UTC())
+		switch next := reading.Add(-ahead).In(t.zone); {
+		case reading.IsZero(), !next.Before(until):
+			from = until
+		case t.calendar.Hour&star == 0 && repeated(next):
+			from = next.Add(time.Second)
+		default:
 			return next
 		}
 	}
+	return time.Time{}
+}
+
+// steady returns how far the clock is ahead of UTC, and a time up to which that holds.
+func steady(at time.Time) (ahead time.Duration, until time.Time) {
+	_, seconds := at.Zone()
+	switch _, until = at.ZoneBounds(); {
+	case until.IsZero():
+		until = at.AddDate(4, 0, 0)
+	case !until.After(at):
+		// Beyond a zone's table of changes, ZoneBounds ends a leap year a day early.
+		until = at.Add(time.Hour)
+	}
+	return time.Duration(seconds) * time.Second, until
+}
+
+// repeated reports whether the clock, having been put back, shows this time for the second time.
+func repeated(at time.Time) bool {
+	since, _ := at.ZoneBounds()
+	if since.IsZero() {
+		return false
+	}
+	_, now := at.Zone()
+	_, before := since.Add(-time.Second).Zone()
+	return at.Sub(since) < time.Duration(before-now)*time.Second
 }
 
 // temporal spells the times out for Temporal. Its own reading of a cron expression differs from cron's:

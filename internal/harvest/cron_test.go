@@ -23,6 +23,11 @@ func TestNextTimes(t *testing.T) {
 		{"30 2 * * *", "Europe/Rome", "2026-03-28T00:00:00Z", "03-28 02:30+01 03-30 02:30+02"},
 		{"30 2 * * *", "Europe/Rome", "2026-10-24T12:00:00Z", "10-25 02:30+02 10-26 02:30+01"},
 		{"30 * * * *", "Europe/Rome", "2026-10-25T00:00:00Z", "10-25 02:30+02 10-25 02:30+01"},
+		// Days without a midnight, and a clock that goes back by half an hour.
+		{"0 6 * * fri", "Africa/Cairo", "2027-04-24T00:00:00Z", "04-30 06:00+03 05-07 06:00+03"},
+		{"0 6 * * sun", "America/Santiago", "2027-08-30T00:00:00Z", "09-05 06:00-03 09-12 06:00-03"},
+		{"45 1 * * *", "Australia/Lord_Howe", "2027-04-03T00:00:00Z", "04-04 01:45+11 04-05 01:45+10"},
+		{"0 0 29 2 *", "UTC", "2096-03-01T00:00:00Z", "02-29 00:00Z"},
 	} {
 		times, err := ParseTimes(c.spec, c.zone)
 		if err != nil {

@@ -1,6 +1,7 @@
 package harvest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,13 +57,39 @@ func stillRunning(ctx context.Context, s *store.Store, name string) error {
 func Fire(ctx context.Context, c *cluster.Cluster, name string, at time.Time) (int32, error) {
 	n, plan, err := claim(ctx, c.Store, name, at, time.Now())
 	if errors.Is(err, store.ErrOverlap) {
-		c.Logger.Info("skipping a run, since the last is still running", "schedule", name)
+		c.Logger.Debug("skipping a run, since the last is still running", "schedule", name)
 		return 0, nil
 	}
 	if plan != nil {
 		start(ctx, c, n, plan)
 	}
 	return n.Number, err
+}
+
+// grace is how long a time is left to Temporal's Schedule.
+const grace = 3 * time.Second
+
+// StartOverdue starts one run for each schedule that has a time which Temporal let pass: it was down or
+// had no worker, it lost its data, or its calendar erred at a change of the clocks. Several workers may
+// call it at once.
+func StartOverdue(ctx context.Context, c *cluster.Cluster) error {
+	rows, err := c.Store.OverdueSchedules(ctx, time.Now().Add(-grace))
+	for _, row := range rows {
+		at := row.DueAt
+		if time.Since(at) > catchUpWindow {
+			at = time.Now()
+		}
+		if _, failure := Fire(ctx, c, row.Name, at); failure != nil && !IsMissing(failure) {
+			err = errors.Join(err, failure)
+		}
+	}
+	return err
+}
+
+// IsMissing reports whether err says that the schedule has been removed, or the navigation pruned.
+func IsMissing(err error) bool {
+	refusal, ok := errors.AsType[*store.UserError](err)
+	return ok && refusal.Missing
 }
 
 // claim is the part of Fire that Postgres decides. It returns a plan only if it made the navigation.
@@ -89,8 +116,21 @@ func claim(ctx context.Context, s *store.Store, name string, at, now time.Time) 
 	if err != nil {
 		return none, nil, err
 	}
+	// The row is made to name this run first, so that of those who come for one missed time, each with its
+	// own idea of the present, one goes on, and whoever takes over from it finds the same navigation.
+	if at.After(row.DueAt) {
+		if won, err := s.PostponeSchedule(ctx, row, at); err != nil || !won {
+			return none, nil, err
+		}
+	}
+	// A late run covers every time up to its start. at is later only if Temporal's clock is ahead.
+	if at.After(now) {
+		now = at
+	}
 	n, created, err := s.Create(ctx, id, name, plan)
-	if err != nil {
+	if errors.Is(err, store.ErrOverlap) {
+		return none, nil, cmp.Or(s.AdvanceSchedule(ctx, row.Number, times.Next(now)), err)
+	} else if err != nil {
 		return none, nil, err
 	}
 	if n.Schedule != name {
@@ -98,10 +138,6 @@ func claim(ctx context.Context, s *store.Store, name string, at, now time.Time) 
 	}
 	if !created {
 		plan = nil
-	}
-	// A late run covers every time up to its start. at is later only if Temporal's clock is ahead.
-	if at.After(now) {
-		now = at
 	}
 	return n, plan, s.AdvanceSchedule(ctx, row.Number, times.Next(now))
 }

@@ -3,6 +3,7 @@ package harvest
 import (
 	"errors"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -43,6 +44,36 @@ func TestWhichTimesStartARun(t *testing.T) {
 	must(0, db.PauseSchedule(db.ctx, row.Number, false, hour(14)))
 	fire("a time within the pause", 13, 13, "", false)
 	fire("after the pause", 14, 14, "s-20261220-140000", true)
+}
+
+func TestWorkersThatFindOneMissedTimeStartOneRun(t *testing.T) {
+	db, plan := newDatabase(t), planFor(":p", "a")
+	now := time.Date(2026, 12, 20, 6, 30, 0, 0, time.UTC)
+	must(db.AddSchedule(db.ctx, store.Schedule{Name: "s", Cron: "@hourly", Timezone: "UTC", DueAt: now.AddDate(0, 0, -30)}, plan.Route, false))
+	if overdue := must(db.OverdueSchedules(db.ctx, now)); len(overdue) != 1 {
+		t.Fatalf("overdue: %v", overdue)
+	}
+	var workers sync.WaitGroup
+	for i := range 6 {
+		workers.Go(func() {
+			at := now.Add(time.Duration(i) * time.Second)
+			if _, _, err := claim(db.ctx, db.Store, "s", at, at); err != nil && !errors.Is(err, store.ErrOverlap) {
+				t.Error(err)
+			}
+		})
+	}
+	workers.Wait()
+	if runs := must(db.Runs(db.ctx, "s", "", 10)); len(runs) != 1 {
+		t.Errorf("%d runs", len(runs))
+	}
+	// A time that comes while the run is under way is skipped, not owed.
+	next := now.Add(30 * time.Minute)
+	if _, _, err := claim(db.ctx, db.Store, "s", next, next); !errors.Is(err, store.ErrOverlap) {
+		t.Errorf("got %v", err)
+	}
+	if overdue := must(db.OverdueSchedules(db.ctx, next.Add(59*time.Minute))); len(overdue) != 0 {
+		t.Errorf("overdue: %v", overdue)
+	}
 }
 
 func TestViewsHideAPasswordInTheExpression(t *testing.T) {

@@ -1,7 +1,7 @@
 // Package harvest runs a route again and again on a schedule, compares two navigations, and prunes old ones.
 //
-// Postgres has the schedules. Temporal's Schedules only keep the time: they are made from the rows, and
-// each of their firings is checked against the rows.
+// Postgres has the schedules. Temporal's Schedules only keep the time: they are made from the rows, each
+// of their firings is checked against the rows, and a time that they miss is started from its row.
 package harvest
 
 import (

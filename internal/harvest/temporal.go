@@ -17,9 +17,8 @@ import (
 	"github.com/nautilod/swget/workflows"
 )
 
-// catchUpWindow is how old a missed time may be and still be made up for. Of all the times that an
-// outage missed, only one starts a run.
-const catchUpWindow = 366 * 24 * time.Hour
+// catchUpWindow is how late Temporal may still act on a time. Older ones are left to StartOverdue.
+const catchUpWindow = time.Minute
 
 func temporalPrefix(c *cluster.Cluster) string { return c.SharedQueue() + "/schedule/" }
 
@@ -38,10 +37,11 @@ func mirror(ctx context.Context, c *cluster.Cluster, change func(context.Context
 }
 
 // Reconcile makes Temporal's Schedules match the stored ones: it creates those that are missing, as after
-// a loss of Temporal's data, and deletes those that have no row. Several workers may call it at once.
+// a loss of Temporal's data, replaces those that have fallen behind, and deletes those that have no row.
+// Several workers may call it at once.
 func Reconcile(ctx context.Context, c *cluster.Cluster) error {
 	// Temporal is read first, so that a schedule added meanwhile is not taken for an orphan.
-	paused, err := listTemporal(ctx, c)
+	entries, err := listTemporal(ctx, c)
 	if err != nil {
 		return err
 	}
@@ -51,36 +51,45 @@ func Reconcile(ctx context.Context, c *cluster.Cluster) error {
 	}
 	for _, row := range rows {
 		id := temporalID(c, row)
-		if isPaused, exists := paused[id]; !exists {
+		switch entry := entries[id]; {
+		case entry == nil:
 			err = errors.Join(err, create(ctx, c, row))
-		} else if isPaused != row.Paused {
+		case behind(entry):
+			err = errors.Join(err, drop(ctx, c, id), create(ctx, c, row))
+		case entry.Paused != row.Paused:
 			err = errors.Join(err, patch(ctx, c, row))
 		}
-		delete(paused, id)
+		delete(entries, id)
 	}
-	for orphan := range paused {
+	for orphan := range entries {
 		err = errors.Join(err, drop(ctx, c, orphan))
 	}
 	return err
 }
 
-// listTemporal tells for each of this installation's Schedules whether it is paused. The list may lag.
-func listTemporal(ctx context.Context, c *cluster.Cluster) (map[string]bool, error) {
+// behind reports whether a Schedule has yet to deal with a time long past. It would go through every
+// missed time in one step, which after a long outage trips its deadlock detector at each try.
+func behind(entry *client.ScheduleListEntry) bool {
+	return !entry.Paused && len(entry.NextActionTimes) > 0 && time.Since(entry.NextActionTimes[0]) > catchUpWindow
+}
+
+// listTemporal returns this installation's Schedules by ID. The list may lag.
+func listTemporal(ctx context.Context, c *cluster.Cluster) (map[string]*client.ScheduleListEntry, error) {
 	entries, err := c.Temporal.ScheduleClient().List(ctx, client.ScheduleListOptions{PageSize: 1000})
 	if err != nil {
 		return nil, err
 	}
-	paused := map[string]bool{}
+	ours := map[string]*client.ScheduleListEntry{}
 	for entries.HasNext() {
 		entry, err := entries.Next()
 		if err != nil {
 			return nil, err
 		}
 		if strings.HasPrefix(entry.ID, temporalPrefix(c)) {
-			paused[entry.ID] = entry.Paused
+			ours[entry.ID] = entry
 		}
 	}
-	return paused, nil
+	return ours, nil
 }
 
 func create(ctx context.Context, c *cluster.Cluster, row store.Schedule) error {
@@ -102,8 +111,6 @@ func create(ctx context.Context, c *cluster.Cluster, row store.Schedule) error {
 		Overlap:       enums.SCHEDULE_OVERLAP_POLICY_SKIP,
 		CatchupWindow: catchUpWindow,
 		Paused:        row.Paused,
-		// A new Schedule knows nothing of the times that a lost one missed.
-		TriggerImmediately: !row.Paused && row.DueAt.Before(time.Now()),
 	})
 	if errors.Is(err, temporal.ErrScheduleAlreadyRunning) {
 		return nil

@@ -38,8 +38,8 @@ func overlap(err error) error {
 	return err
 }
 
-func (s *Store) schedules(ctx context.Context, rest string, args ...any) ([]Schedule, error) {
-	rows, _ := s.read.Query(ctx, sql("SelectSchedules")+"\n"+sql(rest), args...)
+func (s *Store) schedules(ctx context.Context, rest string, args pgx.StrictNamedArgs) ([]Schedule, error) {
+	rows, _ := s.read.Query(ctx, sql("SelectSchedules")+"\n"+sql(rest), args)
 	return pgx.CollectRows(rows, pgx.RowToStructByPos[Schedule])
 }
 
@@ -49,8 +49,10 @@ func (s *Store) AddSchedule(ctx context.Context, schedule Schedule, r route.Rout
 	if err != nil {
 		return Schedule{}, err
 	}
-	rows, _ := s.read.Query(ctx, sql("AddSchedule"), schedule.Name, schedule.Cron, schedule.Timezone, schedule.Paused,
-		toText(r.PublicExpression()), public, secrets, schedule.DueAt, replace)
+	rows, _ := s.read.Query(ctx, sql("AddSchedule"), pgx.StrictNamedArgs{
+		"name": schedule.Name, "cron": schedule.Cron, "timezone": schedule.Timezone, "paused": schedule.Paused, "due_at": schedule.DueAt,
+		"expression": toText(r.PublicExpression()), "route": public, "secrets": secrets, "replace": replace,
+	})
 	added, err := pgx.CollectOneRow(rows, pgx.RowToStructByPos[Schedule])
 	if errors.Is(err, pgx.ErrNoRows) {
 		err = &UserError{Message: fmt.Sprintf("a schedule is already named %s: choose another name, or give --replace", schedule.Name)}
@@ -60,12 +62,17 @@ func (s *Store) AddSchedule(ctx context.Context, schedule Schedule, r route.Rout
 
 // Schedules returns all schedules, by name.
 func (s *Store) Schedules(ctx context.Context) ([]Schedule, error) {
-	return s.schedules(ctx, "InOrderOfName")
+	return s.schedules(ctx, "InOrderOfName", nil)
+}
+
+// OverdueSchedules returns the active schedules that were due before the given time, the longest due first.
+func (s *Store) OverdueSchedules(ctx context.Context, before time.Time) ([]Schedule, error) {
+	return s.schedules(ctx, "DueBefore", pgx.StrictNamedArgs{"time": before})
 }
 
 // FindSchedule returns the schedule with the given name.
 func (s *Store) FindSchedule(ctx context.Context, name string) (Schedule, error) {
-	found, err := s.schedules(ctx, "ByName", toMessage(name))
+	found, err := s.schedules(ctx, "ByName", pgx.StrictNamedArgs{"name": toMessage(name)})
 	if err != nil {
 		return Schedule{}, err
 	}
@@ -78,7 +85,7 @@ func (s *Store) FindSchedule(ctx context.Context, name string) (Schedule, error)
 // ScheduleRoute returns a schedule's route, secrets included.
 func (s *Store) ScheduleRoute(ctx context.Context, number int32) (route.Route, error) {
 	var public, secrets []byte
-	err := s.read.QueryRow(ctx, sql("ScheduleRoute"), number).Scan(&public, &secrets)
+	err := s.read.QueryRow(ctx, sql("ScheduleRoute"), pgx.StrictNamedArgs{"number": number}).Scan(&public, &secrets)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return route.Route{}, &UserError{Message: "the schedule has just been removed or replaced", Missing: true}
 	} else if err != nil {
@@ -89,24 +96,31 @@ func (s *Store) ScheduleRoute(ctx context.Context, number int32) (route.Route, e
 
 // PauseSchedule pauses a schedule or lets it run again. After a pause it is due at next.
 func (s *Store) PauseSchedule(ctx context.Context, number int32, paused bool, next time.Time) error {
-	_, err := s.read.Exec(ctx, sql("PauseSchedule"), number, paused, next)
+	_, err := s.read.Exec(ctx, sql("PauseSchedule"), pgx.StrictNamedArgs{"number": number, "paused": paused, "next": next})
 	return err
 }
 
 // AdvanceSchedule records that the schedule's times before next are dealt with.
 func (s *Store) AdvanceSchedule(ctx context.Context, number int32, next time.Time) error {
-	_, err := s.read.Exec(ctx, sql("AdvanceSchedule"), number, next)
+	_, err := s.read.Exec(ctx, sql("AdvanceSchedule"), pgx.StrictNamedArgs{"number": number, "next": next})
 	return err
+}
+
+// PostponeSchedule moves the time at which a schedule is due, and reports false if it is no longer as seen.
+func (s *Store) PostponeSchedule(ctx context.Context, seen Schedule, to time.Time) (bool, error) {
+	done, err := s.read.Exec(ctx, sql("PostponeSchedule"), pgx.StrictNamedArgs{"number": seen.Number, "seen": seen.DueAt, "to": to})
+	return done.RowsAffected() == 1, err
 }
 
 // RemoveSchedule deletes a schedule, and leaves its runs.
 func (s *Store) RemoveSchedule(ctx context.Context, number int32) error {
-	_, err := s.read.Exec(ctx, sql("RemoveSchedule"), number)
+	_, err := s.read.Exec(ctx, sql("RemoveSchedule"), pgx.StrictNamedArgs{"number": number})
 	return err
 }
 
 // Runs returns a schedule's latest navigations, newest first: those with the given status, or any if it is empty.
 func (s *Store) Runs(ctx context.Context, schedule string, status navigation.Status, most int) ([]Navigation, error) {
-	rows, _ := s.read.Query(ctx, selectNavigations("RunsOfSchedule"), toMessage(schedule), string(status), most)
+	rows, _ := s.read.Query(ctx, selectNavigations("RunsOfSchedule"),
+		pgx.StrictNamedArgs{"schedule": toMessage(schedule), "status": string(status), "most": most})
 	return collectNavigations(rows)
 }
