@@ -84,6 +84,15 @@ type Network struct {
 	Proxy string
 	// Headers maps a host to the headers that it alone is sent.
 	Headers map[string]http.Header
+	// OAuth maps a host to the client credentials with which it is signed in to.
+	OAuth map[string]OAuth
+}
+
+// OAuth holds OAuth 2 client credentials. Tokens are renewed before they expire.
+type OAuth struct {
+	TokenURL string
+	// These default to SWGET_OAUTH_CLIENT_ID, SWGET_OAUTH_CLIENT_SECRET and SWGET_OAUTH_SCOPE.
+	ClientID, ClientSecret, Scope string
 }
 
 func (b Budgets) internal() route.Budgets {
@@ -102,6 +111,12 @@ func (n Network) apply(r *route.Route) {
 	}
 	r.Secrets = route.SecretsFromEnv()
 	r.Secrets.Proxy = n.Proxy
+	for _, host := range slices.Sorted(maps.Keys(n.OAuth)) {
+		given := n.OAuth[host]
+		o := route.OAuthFromEnv(strings.ToLower(host), given.TokenURL)
+		o.ClientID, o.ClientSecret, o.Scope = cmp.Or(given.ClientID, o.ClientID), cmp.Or(given.ClientSecret, o.ClientSecret), cmp.Or(given.Scope, o.Scope)
+		r.Secrets.OAuth = append(r.Secrets.OAuth, o)
+	}
 	for _, host := range slices.Sorted(maps.Keys(n.Headers)) {
 		for _, name := range slices.Sorted(maps.Keys(n.Headers[host])) {
 			header := route.Header{Host: strings.ToLower(host), Name: name, Value: strings.Join(n.Headers[host][name], ", ")}

@@ -45,6 +45,9 @@ func (c Call) secrets() []string {
 		_, token, _ := strings.Cut(header.Value, " ")
 		secrets = append(secrets, header.Value, token)
 	}
+	for _, login := range s.OAuth {
+		secrets = append(secrets, login.ClientSecret)
+	}
 	urls := []string{s.SMTP, s.Proxy, s.HTTPProxy, s.HTTPSProxy}
 	for _, arg := range c.Spec.Args {
 		urls = append(urls, c.values(arg)...)

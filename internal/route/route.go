@@ -87,6 +87,7 @@ type Secrets struct {
 	// Proxy comes from --proxy and serves every request, loopback included.
 	Proxy   string   `json:"proxy,omitempty"`
 	Headers []Header `json:"headers,omitempty"`
+	OAuth   []OAuth  `json:"oauth,omitempty"`
 	SMTP    string   `json:"smtp,omitempty"`
 }
 

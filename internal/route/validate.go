@@ -113,6 +113,11 @@ func (s Secrets) validate() error {
 		return errors.New("--smtp (or SWGET_SMTP_URL) must be a URL such as smtp://user:password@mail.example.org:587, " +
 			"with any @ : / ? # in the password percent-encoded")
 	}
+	for _, o := range s.OAuth {
+		if err := o.validate(); err != nil {
+			return err
+		}
+	}
 	for _, h := range s.Headers {
 		switch {
 		case !isHost(h.Host) || !httpguts.ValidHeaderFieldName(h.Name):

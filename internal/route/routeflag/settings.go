@@ -101,6 +101,7 @@ func settings(d *draft) []setting {
 		{"revalidate", forNavigation, toggle, into(&n.Revalidate, parseBool), "ask the server about stored descriptions even if they are still fresh"},
 		{"proxy", forAll, single, into(&r.Secrets.Proxy, parseProxy), "send every request through this `URL` instead of $HTTP_PROXY or $HTTPS_PROXY"},
 		{"header", forAll, named, d.setHeader, "send a header to one host only, as `'HOST=Name: value'` (repeatable)"},
+		{"oauth", forAll, named, d.setOAuth, "sign in to one host with $SWGET_OAUTH_CLIENT_ID and $SWGET_OAUTH_CLIENT_SECRET, as `HOST=TOKEN_URL` (repeatable)"},
 		{"user-agent", forAll, single, into(&n.UserAgent, parseText), "add a `CONTACT`, such as a mail address, to the User-Agent header"},
 		{"ignore-robots", forAll, toggle, into(&n.IgnoreRobots, parseBool), "do not consult robots.txt"},
 		{"allow-private", forAll, toggle, into(&n.AllowPrivate, parseBool), "let links lead to loopback and private addresses"},

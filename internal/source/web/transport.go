@@ -34,6 +34,7 @@ type network struct {
 	trusted      map[string]bool // by address
 	userAgent    []string
 	headers      []header
+	bearers      []*bearer
 }
 
 // header is a route.Header with its host in the form that requests have.
@@ -72,6 +73,9 @@ func newNetwork(o Options) (*network, error) {
 			return nil, fmt.Errorf("--header for %q: %w", h.Host, err)
 		}
 		n.headers = append(n.headers, header{host, u.Port(), http.CanonicalHeaderKey(h.Name), h.Value})
+	}
+	if err := n.addBearers(o.Secrets.OAuth); err != nil {
+		return nil, err
 	}
 
 	n.open = newTransport(&net.Dialer{Timeout: o.TimeoutDer}, o.PerHost)
@@ -152,7 +156,7 @@ func (n *network) send(r *http.Request, trusted bool) (*http.Response, error) {
 		}
 		return nil, err
 	}
-	return transport.RoundTrip(r)
+	return n.sendSigned(r, transport)
 }
 
 func (n *network) way(u *url.URL, trusted bool) (*http.Transport, error) {
