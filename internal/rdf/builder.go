@@ -33,6 +33,7 @@ type Builder struct {
 	blankPrefix string
 	blanks      int
 	labels      map[string]ID
+	placement   placement
 }
 
 // NewBuilder returns an empty builder. The scope, a document's URL, goes into every blank
@@ -118,6 +119,7 @@ func (b *Builder) AddIDs(s, p, o ID) {
 		}
 	}
 	t := IDTriple{s, p, o}
+	b.placement.add(t)
 	if slot := b.slot(t); *slot == 0 {
 		b.triples = append(b.triples, t)
 		*slot = uint32(len(b.triples))

@@ -57,6 +57,8 @@ type Options struct {
 	Context string
 	// Contexts loads remote contexts. With nil, naming one is an error.
 	Contexts *jsonld.Contexts
+	// KeepGraphs asks for Content.Graphs.
+	KeepGraphs bool
 }
 
 // Link points from a document to another.
@@ -67,6 +69,8 @@ type Content struct {
 	Graph    *rdf.Graph
 	Syntax   Syntax
 	Warnings []string
+	// Graphs is as rdf.Builder.Graphs gives it.
+	Graphs map[rdf.Term][]rdf.IDTriple
 	// Links are those of an HTML page. They are set beside ErrNotRDF too.
 	Links []Link
 }
@@ -152,6 +156,9 @@ func (d *decoder) read(ctx context.Context) error {
 	}
 
 	b := rdf.NewBuilder(d.options.Base)
+	if d.options.KeepGraphs {
+		b.KeepGraphs()
+	}
 	err = d.parse(ctx, b, r)
 	if end != nil && end.ended && (err != nil || d.warnings > 0) && !end.closes(syntax) {
 		return fmt.Errorf("%w: the connection closed inside a statement", ErrIncomplete)
@@ -172,7 +179,7 @@ func (d *decoder) read(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	d.content.Graph = b.Graph()
+	d.content.Graph, d.content.Graphs = b.Graphs()
 	if syntax == HTML && !saysAnything(d.content.Graph) {
 		if d.warnings > 0 {
 			return fmt.Errorf("%w: an HTML page with no readable data (%s)", ErrNotRDF, d.content.Warnings[0])

@@ -43,7 +43,9 @@ func (e *emitter) node(n *node, at int) rdf.ID {
 	}
 	e.nodes(n.included)
 	if subject != 0 {
+		outer := e.builder.InGraph(subject)
 		e.nodes(n.graph)
+		e.builder.InGraph(outer)
 	}
 	return subject
 }

@@ -57,7 +57,8 @@ type builderSink struct{ b *rdf.Builder }
 func (k builderSink) keep(t rdf.Term) rdf.ID { return k.b.Intern(t) }
 func (k builderSink) newBlank() rdf.ID       { return k.b.NewBlank() }
 
-func (k builderSink) add(s, p, o, _ rdf.ID) error {
+func (k builderSink) add(s, p, o, graph rdf.ID) error {
+	k.b.InGraph(graph)
 	k.b.AddIDs(s, p, o)
 	return nil
 }
