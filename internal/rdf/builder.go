@@ -34,6 +34,8 @@ type Builder struct {
 	blanks      int
 	labels      map[string]ID
 	placement   placement
+
+	allowance allowance
 }
 
 // NewBuilder returns an empty builder. The scope, a document's URL, goes into every blank
@@ -51,6 +53,9 @@ func (b *Builder) Add(t Triple) {
 // Intern returns the ID that AddIDs knows t by, or 0 for the zero Term. It keeps none of
 // t's strings, so they may point into a buffer that is reused.
 func (b *Builder) Intern(t Term) ID {
+	if !b.fits(len(t.Value)) {
+		return 0
+	}
 	switch t.Kind {
 	case 0:
 		return 0
@@ -77,11 +82,15 @@ func (b *Builder) labelled(label string) ID {
 		b.labels = map[string]ID{}
 	}
 	b.labels[strings.Clone(label)] = id
+	b.allowance.charged += labelCost + int64(len(label))
 	return id
 }
 
 // NewBlank returns a blank node that no label stands for.
 func (b *Builder) NewBlank() ID {
+	if !b.fits(0) {
+		return 0
+	}
 	if b.blankPrefix == "" {
 		b.blankPrefix = "anon"
 		if b.scope != "" {
@@ -108,7 +117,7 @@ func (b *Builder) unusedBlank(label string) ID {
 
 // AddIDs is Add for terms from Intern and NewBlank.
 func (b *Builder) AddIDs(s, p, o ID) {
-	if s == 0 || p == 0 || o == 0 {
+	if s == 0 || p == 0 || o == 0 || !b.fits(0) {
 		return
 	}
 	if 2*len(b.triples) >= len(b.slots) {

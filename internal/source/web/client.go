@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/nautilod/swget/internal/engine/memory"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
 	"github.com/nautilod/swget/internal/route"
@@ -36,6 +37,8 @@ type Options struct {
 	// Traffic, if set, is told of body bytes as they arrive, from many goroutines at once.
 	// Its error aborts the fetch and is returned.
 	Traffic func(n int) error
+	// Memory is what large documents are parsed within. Nil has no limit.
+	Memory *memory.Bound
 }
 
 // Client dereferences for one navigation. It is safe for concurrent use.
@@ -105,7 +108,9 @@ type Document struct {
 	// 303, a link from a page with no RDF of its own, or the short cut to a Wikidata entity.
 	SeeOther bool
 	// Graph is the description, when the outcome is OK.
-	Graph    *rdf.Graph
+	Graph *rdf.Graph
+	// Hold is the part of Options.Memory that a large Graph takes. The caller releases it.
+	Hold     *memory.Hold
 	Syntax   string
 	Warnings []string
 	// Bytes counts the body as it was sent, over all tries.
