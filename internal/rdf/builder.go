@@ -76,7 +76,7 @@ func (b *Builder) labelled(label string) ID {
 		id = b.unusedBlank(label)
 	}
 	if id == 0 {
-		id = b.NewBlank()
+		id = b.newBlank()
 	}
 	if b.labels == nil {
 		b.labels = map[string]ID{}
@@ -91,6 +91,10 @@ func (b *Builder) NewBlank() ID {
 	if !b.fits(0) {
 		return 0
 	}
+	return b.newBlank()
+}
+
+func (b *Builder) newBlank() ID {
 	if b.blankPrefix == "" {
 		b.blankPrefix = "anon"
 		if b.scope != "" {

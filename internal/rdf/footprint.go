@@ -45,7 +45,7 @@ func (b *Builder) fits(n int) bool {
 		return true
 	}
 	used := textCost*int64(len(b.terms.text)+n) + termCost*int64(len(b.terms.entries)) +
-		tripleCost*int64(len(b.triples)) + a.charged
+		tripleCost*int64(len(b.triples)+len(b.placement.triples)) + a.charged
 	if used > a.max && a.err == nil {
 		a.err = &LimitError{Limit: MemoryLimit, Max: a.max}
 	}

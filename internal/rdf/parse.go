@@ -10,6 +10,8 @@ type ParseOptions struct {
 	Strict bool
 	// Warn is told of each fault that was passed over. It may be nil.
 	Warn func(Warning)
+	// Charge is told of the bytes that a streaming parser keeps, and its error stops that. It may be nil.
+	Charge func(n int) error
 }
 
 // Warning is a fault that a parser passed over. Line and Column count from 1; 0 is unknown.

@@ -59,6 +59,8 @@ type Options struct {
 	Contexts *jsonld.Contexts
 	// KeepGraphs asks for Content.Graphs.
 	KeepGraphs bool
+	// MaxMemory, if positive, limits the bytes of the graph and of what the parser keeps.
+	MaxMemory int64
 }
 
 // Link points from a document to another.
@@ -77,19 +79,24 @@ type Content struct {
 
 // Read reads one document. It stops early when the document is plainly not RDF.
 // It reads r to the end before it loads any JSON-LD context.
-func Read(ctx context.Context, r io.Reader, source Source, o Options) (content Content, err error) {
+func Read(ctx context.Context, r io.Reader, source Source, o Options) (Content, error) {
+	d := &decoder{source: source, options: o}
+	err := d.within(r, func() error { return d.read(ctx) })
+	return d.content, err
+}
+
+// within runs work while r is open as the decoder's text.
+func (d *decoder) within(r io.Reader, work func() error) (err error) {
 	defer func() {
 		if p := recover(); p != nil {
-			content, err = Content{}, fmt.Errorf("%w: %v", ErrPanic, p)
+			d.content, err = Content{}, fmt.Errorf("%w: %v", ErrPanic, p)
 		}
 	}()
-	d := &decoder{source: source, options: o}
-	if d.text, err = open(r, source, d.warnOfCharset); err != nil {
-		return Content{}, err
+	if d.text, err = open(r, d.source, d.warnOfCharset); err != nil {
+		return err
 	}
 	defer d.text.Close()
-	err = d.read(ctx)
-	return d.content, err
+	return work()
 }
 
 type decoder struct {
@@ -126,17 +133,22 @@ func (d *decoder) warn(w rdf.Warning) {
 	d.content.Warnings = append(d.content.Warnings, Printable(w.Message))
 }
 
-func (d *decoder) read(ctx context.Context) error {
+// begin looks at the head of the text, which it leaves unread.
+func (d *decoder) begin() (syntax Syntax, sure bool, head []byte, err error) {
 	head, whole, err := d.text.peek(headSize)
+	if err == nil {
+		syntax, sure, err = d.choose(head, whole)
+	}
+	if err == nil && d.source.Length > d.source.MaxSize {
+		err = TooLarge(d.source.MaxSize)
+	}
+	return syntax, sure, head, err
+}
+
+func (d *decoder) read(ctx context.Context) error {
+	syntax, sure, head, err := d.begin()
 	if err != nil {
 		return err
-	}
-	syntax, sure, err := d.choose(head, whole)
-	if err != nil {
-		return err
-	}
-	if d.source.Length > d.source.MaxSize {
-		return TooLarge(d.source.MaxSize)
 	}
 	d.content.Syntax = syntax
 	if len(head) == 0 {
@@ -159,7 +171,10 @@ func (d *decoder) read(ctx context.Context) error {
 	if d.options.KeepGraphs {
 		b.KeepGraphs()
 	}
-	err = d.parse(ctx, b, r)
+	b.Allow(d.options.MaxMemory)
+	if err = d.parse(ctx, b, whileRoom{r, b}); b.Err() != nil {
+		return b.Err()
+	}
 	if end != nil && end.ended && (err != nil || d.warnings > 0) && !end.closes(syntax) {
 		return fmt.Errorf("%w: the connection closed inside a statement", ErrIncomplete)
 	}
@@ -235,6 +250,19 @@ func (d *decoder) choose(head []byte, whole bool) (syntax Syntax, sure bool, err
 		return "", false, fmt.Errorf("%w: it is %.100s", ErrNotRDF, label)
 	}
 	return "", false, fmt.Errorf("%w: it looks like %s", ErrNotRDF, looks)
+}
+
+// whileRoom ends a text when its builder is full, which stops any parser.
+type whileRoom struct {
+	r io.Reader
+	b *rdf.Builder
+}
+
+func (w whileRoom) Read(p []byte) (int, error) {
+	if err := w.b.Err(); err != nil {
+		return 0, err
+	}
+	return w.r.Read(p)
 }
 
 // lastByte remembers how a text ends.

@@ -14,11 +14,11 @@ import (
 	"github.com/nautilod/swget/internal/rdf/turtle"
 )
 
-// maxPlainHTML is how much of a page is read while it shows no sign of data.
-const maxPlainHTML = 4 << 20
+// MaxPlainHTML is how much of a page is read while it shows no sign of data.
+const MaxPlainHTML = 4 << 20
 
 func (d *decoder) parse(ctx context.Context, b *rdf.Builder, r io.Reader) error {
-	o := rdf.ParseOptions{Base: d.options.Base, Strict: d.options.Strict, Warn: d.warn}
+	o := rdf.ParseOptions{Base: d.options.Base, Strict: d.options.Strict, Warn: d.warn, Charge: b.Charge}
 	// Unless strict, Turtle and N-Triples are read as their supersets, since graphs may first show after the head.
 	switch syntax := d.content.Syntax; {
 	case syntax == Turtle && o.Strict:
@@ -68,11 +68,11 @@ func (d *decoder) parseJSON(ctx context.Context, b *rdf.Builder, r io.Reader, o 
 }
 
 func (d *decoder) parseHTML(ctx context.Context, b *rdf.Builder, r io.Reader, o rdf.ParseOptions) error {
-	page, err := io.ReadAll(io.LimitReader(r, maxPlainHTML))
+	page, err := io.ReadAll(io.LimitReader(r, MaxPlainHTML))
 	if err != nil {
 		return err
 	}
-	if len(page) == maxPlainHTML {
+	if len(page) == MaxPlainHTML {
 		if !showsData(page) {
 			// Its head may still have links. No context may be loaded, since r has not ended.
 			d.options.Contexts = nil
@@ -84,17 +84,6 @@ func (d *decoder) parseHTML(ctx context.Context, b *rdf.Builder, r io.Reader, o 
 	}
 	d.content.Links, err = html.ParseInto(ctx, b, bytes.NewReader(page), o, d.options.Contexts)
 	return err
-}
-
-func showsData(page []byte) bool {
-	page = bytes.ToLower(page)
-	// Some templates write the "+" of application/ld+json as a character reference.
-	for _, sign := range []string{"application/ld", "itemscope", "typeof=", "property=", "about=", "resource=", "vocab="} {
-		if bytes.Contains(page, []byte(sign)) {
-			return true
-		}
-	}
-	return false
 }
 
 // saysAnything reports whether a page's graph has more than RDFa makes of ordinary links and roles.

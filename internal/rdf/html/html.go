@@ -61,7 +61,7 @@ func (p *page) links() (links []Link) {
 		}
 		relations := words(strings.ToLower(attributeText(n, "rel")))
 		for _, rel := range []string{"alternate", "describedby", "meta"} {
-			if slices.Contains(relations, rel) && !slices.Contains(relations, "stylesheet") && p.spend(len(p.base)) {
+			if slices.Contains(relations, rel) && !slices.Contains(relations, "stylesheet") && p.keep(len(p.base)+2*tripleCost) {
 				links = append(links, Link{Rel: rel, Type: mediaType(n), URL: p.resolve(href)})
 			}
 		}

@@ -1,6 +1,7 @@
 package html
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -60,7 +61,7 @@ func readPage(ctx context.Context, b *rdf.Builder, r io.Reader, o rdf.ParseOptio
 	p.source = strings.ReplaceAll(strings.ReplaceAll(p.source, "\r\n", "\n"), "\r", "\n")
 
 	var err error
-	if p.root, err = parseTree(ctx, p.source); err != nil {
+	if p.root, err = parseTree(ctx, b, p.source); err != nil {
 		return nil, err
 	}
 	p.base = rdf.DocumentURL(strings.ToValidUTF8(o.Base, "\uFFFD"))
@@ -80,9 +81,15 @@ func (p *page) spend(n int) bool {
 		p.err = &rdf.LimitError{Limit: "bytes of RDFa and microdata expansion", Max: p.allowed}
 	}
 	if p.err == nil {
-		p.err = p.ctx.Err()
+		p.err = cmp.Or(p.builder.Err(), p.ctx.Err())
 	}
 	return p.err == nil
+}
+
+// keep is spend for what also stays in memory.
+func (p *page) keep(n int) bool {
+	_ = p.builder.Charge(n) // spend reports it
+	return p.spend(n)
 }
 
 // visit counts a look at a node. The parser may have copied an element many times, attributes and all.

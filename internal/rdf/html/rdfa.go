@@ -312,7 +312,7 @@ func (r *rdfa) value(e *element, s scope) rdf.ID {
 func (r *rdfa) known(iri string) predicate { return predicate{id: r.builder.Intern(rdf.IRI(iri))} }
 
 func (r *rdfa) addToList(l *lists, predicate, member rdf.ID) {
-	if r.spend(4 * tripleCost) {
+	if r.keep(4 * tripleCost) {
 		r.warnIfOdd(member)
 		l.add(predicate, member)
 	}
@@ -322,7 +322,7 @@ func (r *rdfa) state(subject rdf.ID, p predicate, object rdf.ID) {
 	r.warnIfOdd(subject)
 	r.warnIfOdd(object)
 	switch t := (rdf.IDTriple{S: subject, P: p.id, O: object}); {
-	case !r.spend(tripleCost):
+	case !r.keep(tripleCost):
 	case p.incidental:
 		r.incidental = append(r.incidental, t)
 	default:

@@ -15,8 +15,17 @@ import (
 // maxElements limits the size of the tree, as estimated before it is built.
 const maxElements = 4_000_000
 
-func parseTree(ctx context.Context, source string) (*html.Node, error) {
-	source, err := survey(ctx, source)
+// The bytes of memory that the parts of a tree take. The text is there as it was read, as a string, in the
+// tokenizer and in the tree.
+const (
+	nodeCost      = 140
+	attributeCost = 80
+	textCost      = 4
+)
+
+// parseTree charges the tree to b before it is built.
+func parseTree(ctx context.Context, b *rdf.Builder, source string) (*html.Node, error) {
+	source, err := survey(ctx, b, source)
 	if err != nil {
 		return nil, err
 	}
@@ -58,18 +67,28 @@ func (c contextReader) Read(b []byte) (int, error) {
 
 // survey refuses a page whose tree would be too costly to build. In XHTML it also gives <span/> an end tag,
 // without which an HTML parser would put all that follows within that element.
-func survey(ctx context.Context, source string) (string, error) {
+func survey(ctx context.Context, b *rdf.Builder, source string) (string, error) {
 	var (
 		estimate  = treeEstimate{}
 		xhtml     = strings.HasPrefix(source, "<?xml")
 		mended    strings.Builder
 		at, taken int
 	)
-	z := html.NewTokenizer(contextReader{ctx, strings.NewReader(source)})
+	if err := b.Charge(textCost * len(source)); err != nil {
+		return "", err
+	}
+	z := html.NewTokenizer(contextReader{ctx, &longTags{source: source, token: &at, builder: b}})
 	for kind := z.Next(); kind != html.ErrorToken; kind = z.Next() {
 		raw := source[at : at+len(z.Raw())]
 		at += len(raw)
-		name, _ := z.TagName()
+		name, more := z.TagName()
+		nodes, attributes := estimate.total, 0
+		for ; more; attributes++ {
+			_, _, more = z.TagAttr()
+		}
+		if kind == html.TextToken {
+			nodes--
+		}
 		switch tag := atom.Lookup(name); {
 		case kind == html.DoctypeToken:
 			xhtml = xhtml || strings.Contains(raw, "XHTML")
@@ -93,11 +112,43 @@ func survey(ctx context.Context, source string) (string, error) {
 		if estimate.total > maxElements {
 			return "", &rdf.LimitError{Limit: "HTML elements", Max: maxElements}
 		}
+		if b.Charge(nodeCost*(estimate.total-nodes)+attributeCost*attributes) != nil {
+			break
+		}
+	}
+	if err := b.Err(); err != nil {
+		return "", err
 	}
 	if taken == 0 {
 		return source, nil
 	}
 	return mended.String() + source[taken:], nil
+}
+
+// longTags gives a page to the tokenizer, and charges for the attributes of a very long tag as it does so:
+// the tokenizer notes them all before the tag can be looked at.
+type longTags struct {
+	source string
+	// token is where the token in hand begins.
+	token   *int
+	at      int
+	builder *rdf.Builder
+}
+
+func (l *longTags) Read(p []byte) (int, error) {
+	const long = 64 << 10
+	n := copy(p, l.source[l.at:])
+	if l.at-*l.token > long && l.source[*l.token] == '<' && l.source[*l.token+1] != '!' {
+		for _, c := range p[:n] {
+			if c <= ' ' || c == '/' || c == '"' || c == '\'' {
+				_ = l.builder.Charge(attributeCost) // reported below
+			}
+		}
+	}
+	if l.at += n; n == 0 {
+		return 0, io.EOF
+	}
+	return n, l.builder.Err()
 }
 
 func isVoid(tag atom.Atom) bool {

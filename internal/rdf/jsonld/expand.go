@@ -110,13 +110,13 @@ func (p *Parser) expandScalar(active *activeContext, name string, v *value) (ite
 // iri expands a reference to a node, or with useVocab to a type.
 func (p *Parser) iri(active *activeContext, reference string, useVocab bool) (string, error) {
 	iri := active.expandIRI(reference, useVocab, true)
-	return iri, p.spend(len(iri))
+	return iri, p.spell(iri, reference)
 }
 
 // name expands a key.
 func (p *Parser) name(active *activeContext, key string) (string, error) {
 	name := active.expandName(key)
-	return name, p.spend(len(name))
+	return name, p.spell(name, key)
 }
 
 // keyword returns the keyword that a key is or stands for, else "".

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/source"
 )
 
 type kind uint8
@@ -74,8 +75,13 @@ func (v *value) float() float64 {
 }
 
 // decode leaves the checking to encoding/json, so that the decoder below can trust the text.
-func decode(source []byte) (value, error) {
-	if err := checkLimits(source); err != nil {
+// It asks admit about the number of values before it makes any. They share the text's memory.
+func decode(source []byte, admit func(values int) error) (value, error) {
+	values, err := countValues(source)
+	if err == nil {
+		err = admit(values)
+	}
+	if err != nil {
 		return value{}, err
 	}
 	if !json.Valid(source) {
@@ -86,30 +92,31 @@ func decode(source []byte) (value, error) {
 		}
 		return value{}, faultAt(at, "broken JSON: %v", err)
 	}
-	d := decoder{source: source}
+	// Room for all spares a long array its copies, and what is not used of it is never touched.
+	d := decoder{source: source, pending: make([]value, 0, values)}
 	return d.value(), nil
 }
 
-func checkLimits(source []byte) error {
-	depth, values := 0, 0
+func countValues(source []byte) (values int, err error) {
+	depth := 0
 	for i := 0; i < len(source); i++ {
 		switch source[i] {
 		case '"':
 			i = endOfString(source, i)
 		case '[', '{':
 			if depth++; depth > maxDepth {
-				return &rdf.LimitError{Limit: "JSON nesting depth", Max: maxDepth}
+				return 0, &rdf.LimitError{Limit: "JSON nesting depth", Max: maxDepth}
 			}
 			fallthrough
 		case ',':
 			if values++; values > maxValues {
-				return &rdf.LimitError{Limit: "JSON values", Max: maxValues}
+				return 0, &rdf.LimitError{Limit: "JSON values", Max: maxValues}
 			}
 		case ']', '}':
 			depth--
 		}
 	}
-	return nil
+	return values, nil
 }
 
 // endOfString returns the offset of the quote that closes the one at start.
@@ -190,7 +197,7 @@ func (d *decoder) string() string {
 	quoted := d.source[d.at : endOfString(d.source, d.at)+1]
 	d.at += len(quoted)
 	if bytes.IndexByte(quoted, '\\') < 0 {
-		return string(quoted[1 : len(quoted)-1])
+		return source.View(quoted[1 : len(quoted)-1])
 	}
 	var s string
 	_ = json.Unmarshal(quoted, &s) // It is valid.

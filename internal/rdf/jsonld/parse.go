@@ -28,6 +28,8 @@ const (
 	// its own. Contexts would otherwise let a small one ask for any amount of work.
 	expansionAllowance = 64 << 20
 	expansionFactor    = 32
+	// valueCost is the bytes of memory that a JSON value takes, with what it is expanded to.
+	valueCost = 260
 	// maxLocated limits the warnings that get a line, since finding one takes a pass over the text.
 	maxLocated = 100
 )
@@ -60,6 +62,8 @@ type Parser struct {
 	// These belong to the current call of Parse.
 	ctx  context.Context
 	text []byte
+	// kept is what is charged to the builder, and largestContext the part that is for definitions.
+	kept, largestContext int
 	// contextAt is where the text names the context that is being applied.
 	contextAt int
 }
@@ -72,7 +76,7 @@ func NewParser(b *rdf.Builder, o rdf.ParseOptions, c *Contexts) *Parser {
 
 // Parse is ParseInto for one text. Lines count from its beginning.
 func (p *Parser) Parse(ctx context.Context, text []byte) error {
-	p.ctx, p.text = ctx, trimBOM(text)
+	p.ctx, p.text, p.largestContext = ctx, trimBOM(text), 0
 	p.allowed += expansionFactor * int64(len(text))
 	err := p.parse()
 	if f, ok := errors.AsType[*fault](err); ok {
@@ -88,7 +92,8 @@ func (p *Parser) parse() error {
 		}
 		p.text = []byte(rdf.RepairUTF8(string(p.text)))
 	}
-	root, err := decode(p.text)
+	defer func() { _ = p.keep(-p.kept) }()
+	root, err := decode(p.text, func(values int) error { return p.keep(2*len(p.text) + valueCost*values) })
 	if err != nil {
 		return err
 	}
@@ -117,7 +122,24 @@ func (p *Parser) spend(n int) error {
 	if p.spent += int64(n); p.spent > p.allowed {
 		return &rdf.LimitError{Limit: "bytes of JSON-LD expansion", Max: p.allowed}
 	}
+	if err := p.builder.Err(); err != nil {
+		return err
+	}
 	return p.ctx.Err()
+}
+
+// keep counts bytes that stay in memory until the text is parsed.
+func (p *Parser) keep(n int) error {
+	p.kept += n
+	return p.builder.Charge(n)
+}
+
+// spell is spend for an IRI that a short text may have expanded to.
+func (p *Parser) spell(iri, written string) error {
+	if len(iri) != len(written) {
+		_ = p.keep(len(iri)) // spend reports it
+	}
+	return p.spend(len(iri))
 }
 
 // fault is a breach of JSON or JSON-LD. Where the standard has a name for it, the message starts with that.

@@ -13,6 +13,7 @@ import (
 
 const (
 	maxContextBytes   = 8 << 20
+	maxContextValues  = 250_000
 	maxCachedContexts = 256
 	maxCachedBytes    = 16 << 20
 	// failureLifetime spares a dead server a request for each document, yet lets a long navigation recover.
@@ -141,7 +142,12 @@ func readContext(body []byte, url string) (localContext, error) {
 		return nil, &rdf.LimitError{Limit: "bytes in a JSON-LD context", Max: maxContextBytes}
 	}
 	body = []byte(rdf.RepairUTF8(string(trimBOM(body))))
-	root, err := decode(body)
+	root, err := decode(body, func(values int) error {
+		if values > maxContextValues {
+			return &rdf.LimitError{Limit: "JSON values in a context", Max: maxContextValues}
+		}
+		return nil
+	})
 	if f, ok := errors.AsType[*fault](err); ok {
 		return nil, errors.New(f.locate(body).String())
 	} else if err != nil {

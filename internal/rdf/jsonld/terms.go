@@ -57,12 +57,17 @@ func (p *Parser) terms(a *activeContext, d *definitions, m mode) (*termSet, erro
 			return set, nil
 		}
 	}
+	// The definitions of an inner context are dropped with its node, so only the largest counts.
+	cost := 4 * definitionCost * len(d.entries)
 	s := survey{active: a, entries: d.entries, sizes: map[string]int{}, outside: map[string]*term{}}
 	names := slices.Sorted(maps.Keys(d.entries))
 	for _, name := range names {
 		size, err := s.size(name, 0)
 		if err == nil {
 			err = p.spend(definitionCost + size)
+		}
+		if cost += size; err == nil && cost > p.largestContext {
+			err, p.largestContext = p.keep(cost-p.largestContext), cost
 		}
 		if err != nil {
 			return nil, err

@@ -70,6 +70,7 @@ func (s *scanner) declareEntity() {
 	if s.entities == nil {
 		s.entities = map[string]entity{}
 	}
+	s.document.Keep(source.DeclarationCost + len(name) + len(text))
 	s.entities[strings.Clone(name)] = entity{text, !internal}
 }
 
@@ -174,6 +175,7 @@ func (s *scanner) expandValue(raw string, depth int) {
 			characters, text, size := s.resolve(referenceAt(raw[i:]), depth)
 			s.values = append(s.values, characters...)
 			s.expandValue(source.View(text), depth+1)
+			s.keepBuffers()
 			i += size - 1
 		case spaceBytes[c]:
 			s.values = append(s.values, ' ')

@@ -19,6 +19,7 @@ type markupWriter struct {
 func (s *scanner) markupContent(out []byte) []byte {
 	w := markupWriter{out: out, namespaces: map[string]string{"xml": xmlNamespace}}
 	for ; s.tok.kind != endOfInput; s.next() {
+		s.keepMost(2 * len(w.out))
 		switch s.tok.kind {
 		case startToken:
 			w.startTag(&s.tok)

@@ -222,6 +222,7 @@ func (p *parser[N]) leadingText() {
 	for p.next(); p.tok.kind == textToken || p.tok.kind == asideToken; p.next() {
 		if p.tok.kind == textToken {
 			p.content = append(p.content, p.tok.text...)
+			p.keepMost(2 * len(p.content))
 		}
 	}
 	p.inText = false

@@ -49,6 +49,7 @@ type scanner struct {
 	entities map[string]entity
 	expanded int64
 	values   []byte // the current tag's attribute values that are not in the input as they stand
+	kept     int    // the most that keepMost has seen
 }
 
 const spaces = " \t\r\n"
@@ -72,6 +73,7 @@ func isSpace(text string) bool {
 
 func (s *scanner) open(r io.Reader, o rdf.ParseOptions) {
 	s.document.Open(r)
+	s.document.Charge = o.Charge
 	s.Window, s.options = &s.document, o
 	s.namespaces = map[string]string{"xml": xmlNamespace}
 }
@@ -79,6 +81,19 @@ func (s *scanner) open(r io.Reader, o rdf.ParseOptions) {
 func (s *scanner) stop(err error) {
 	s.document.Stop(err)
 	s.tok.kind = endOfInput
+}
+
+// keepBuffers accounts for the growth of what a tag's attributes are held in.
+func (s *scanner) keepBuffers() {
+	s.keepMost(2*source.DeclarationCost*(len(s.tok.attributes)+len(s.shadowed)) + 2*len(s.values))
+}
+
+// keepMost accounts for a buffer that is used again and again, and so costs only when it is larger than ever.
+func (s *scanner) keepMost(size int) {
+	if size > s.kept {
+		s.document.Keep(size - s.kept)
+		s.kept = size
+	}
 }
 
 func (s *scanner) fault(message string) *rdf.SyntaxError {

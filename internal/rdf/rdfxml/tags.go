@@ -85,6 +85,7 @@ func (s *scanner) startTag() {
 	s.names = append(s.names, raw...)
 	s.tok.attributes, s.tok.garbled, s.values = s.tok.attributes[:0], false, s.values[:0]
 	for s.document.Err == nil && s.attribute() {
+		s.keepBuffers()
 	}
 	s.tok.kind, s.tok.name = startToken, s.qualify(raw, true)
 	for i := range s.tok.attributes {

@@ -22,6 +22,9 @@ const (
 	ExpansionFactor    = 16
 )
 
+// DeclarationCost is what a prefix, an entity or an attribute counts for in Keep, beside its text.
+const DeclarationCost = 160
+
 // BlankCost is what an unlabelled blank node counts for in Expand.
 const BlankCost = 64
 
@@ -35,6 +38,8 @@ type Window struct {
 	Bytes []byte
 	// Err is why the input ended before its end: a failed read, or a limit.
 	Err error
+	// Charge is as in rdf.ParseOptions. Set it after Open.
+	Charge func(n int) error
 
 	reader    io.Reader
 	pooled    *[windowSize]byte
@@ -72,6 +77,10 @@ func (w *Window) More() bool {
 			w.Stop(&rdf.LimitError{Limit: "the bytes in one term", Max: MaxTokenBytes})
 			return false
 		}
+		// The window doubles, and a parser may make a copy of the token.
+		if w.Keep(2 * n); w.ended {
+			return false
+		}
 		w.Bytes = append(make([]byte, 0, min(2*n, MaxTokenBytes+windowSize)), w.Bytes...)
 	}
 	for tries := 0; !w.ended && len(w.Bytes) == n; tries++ {
@@ -87,6 +96,15 @@ func (w *Window) More() bool {
 		}
 	}
 	return len(w.Bytes) > n
+}
+
+// Keep accounts for n bytes that the parser holds on to, and stops the input when there is no room for them.
+func (w *Window) Keep(n int) {
+	if w.Charge != nil {
+		if err := w.Charge(n); err != nil {
+			w.Stop(err)
+		}
+	}
 }
 
 // Stop ends the input for a reason. The first reason is kept.

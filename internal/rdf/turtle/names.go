@@ -193,6 +193,9 @@ func (l *lexer) scanSimpleName() bool {
 type declaration struct{ prefix, namespace string }
 
 func (l *lexer) declare(prefix, namespace string) {
+	if old, known := l.prefixes[prefix]; !known || len(namespace) > len(old.namespace) {
+		l.Keep(source.DeclarationCost + len(prefix) + len(namespace))
+	}
 	l.prefixes[prefix] = declaration{prefix, namespace}
 	clear(l.recent[:])
 }

@@ -31,6 +31,7 @@ const maxUnrecognised = 200
 
 func (r *reader) open(input io.Reader, s Syntax, o rdf.ParseOptions) {
 	r.Open(input)
+	r.Charge = o.Charge
 	r.syntax, r.strict, r.warn, r.prefixes = s, o.Strict, o.Warn, map[string]declaration{}
 	r.base = strings.ToValidUTF8(o.Base, "\uFFFD")
 	r.line = -1

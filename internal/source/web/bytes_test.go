@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -20,6 +21,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/jsonld"
 )
 
 // sample is the one statement in some syntax.
@@ -264,7 +266,7 @@ func TestHugeBodiesAndBombsAreRefusedNamingTheLimit(t *testing.T) {
 		onion = compress(t, "gzip", onion)
 	}
 	wantProblem(t, fetchOne(t, page(turtleType, onion)), Failed, "limit", "layers of compression")
-	wantProblem(t, fetchOne(t, endless(turtleType, "<http://e/s> <http://e/p> ", "(")), Failed, "limit", "nesting")
+	wantProblem(t, fetchOne(t, page(turtleType, "<http://e/s> <http://e/p> "+strings.Repeat("(", limit))), Failed, "limit", "nesting")
 }
 
 func TestBodyThatBreaksOffIsRetriedAndNeverShort(t *testing.T) {
@@ -325,19 +327,10 @@ func TestLongTermsAndNULStayIntact(t *testing.T) {
 }
 
 func TestPanicWhileParsingFailsThatDocumentOnly(t *testing.T) {
-	s := serve(t, pages{"/doc": good(), "/fatal": endless(turtleType, "", statement+"\n")})
-	total := 0
-	c := s.client(t, func(o *Options) {
-		o.PerHost = 1
-		// Past the head of a document, it is the parser that reads.
-		o.Traffic = func(n int) error {
-			if total += n; total > 200_000 {
-				total = 0
-				panic("out of range")
-			}
-			return nil
-		}
-	})
+	s := serve(t, pages{"/doc": good(), "/fatal": page(jsonLDType, withContext("/context"))})
+	c := s.client(t, func(o *Options) { o.PerHost = 1 })
+	// It is the parser that asks for a context.
+	c.contexts = jsonld.NewContexts(func(context.Context, string) ([]byte, string, error) { panic("out of range") })
 	wantProblem(t, fetch(t, c, s.URL+"/fatal"), Failed, "parser fault", "out of range")
 	wantTriples(t, fetch(t, c, s.URL+"/doc"), statement)
 }

@@ -14,7 +14,8 @@ const (
 	maxContextSize = 8 << 20
 )
 
-// interruption carries an error of Traffic or the gate out of the parser that asked for a context.
+// interruption carries out of the reading of a document an error that is no verdict on it: that of Traffic or the
+// gate for a context, or of the disk.
 type interruption struct{ error }
 
 // loadContext fetches a JSON-LD context under the rules for any URL, except that Admit has no say.

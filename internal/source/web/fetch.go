@@ -48,6 +48,7 @@ func (c *Client) fetch(ctx context.Context, url string, v Validators, merge bool
 		return err
 	})
 	if err != nil {
+		doc.Hold.Release()
 		// A saved Web may have the entity under either URL.
 		if shortCut.Location != "" && failureOf(err) != nil {
 			return shortCut, nil
@@ -94,7 +95,7 @@ func (c *Client) read(ctx context.Context, res *response) (doc Document, linked 
 	}
 
 	links := headerLinks(res.Header, url)
-	content, err := decode.Read(ctx, res, res.source(c.options.MaxDocSize), c.decoding(url, links))
+	content, hold, err := c.decode(ctx, res, res.release, res.source(c.options.MaxDocSize), c.decoding(url, links))
 	if stop, ok := errors.AsType[interruption](err); ok {
 		res.err = stop.error
 		return doc, "", res.err
@@ -107,7 +108,7 @@ func (c *Client) read(ctx context.Context, res *response) (doc Document, linked 
 		doc.Outcome, doc.Location, doc.SeeOther = Redirect, linked, true
 		return doc, "", nil
 	}
-	doc.Outcome, doc.Validators = OK, validators
+	doc.Outcome, doc.Validators, doc.Hold = OK, validators, hold
 	doc.Graph, doc.Syntax, doc.Warnings = content.Graph, string(content.Syntax), content.Warnings
 	return doc, linked, err
 }
@@ -148,6 +149,8 @@ func (c *Client) linkToRDF(url string, links []decode.Link) (best string) {
 func (c *Client) merge(ctx context.Context, page *Document, url string) error {
 	// The page's validators and lifetime say nothing of the other document.
 	page.Validators, page.FreshUntil = Validators{}, time.Time{}
+	// Nothing may wait for memory while it holds some.
+	page.Hold.Release()
 	var linked Document
 	var err error
 	if c.options.Admit(url) {
@@ -166,6 +169,12 @@ func (c *Client) merge(ctx context.Context, page *Document, url string) error {
 		page.Warnings = append(page.Warnings, decode.Printable("linked document "+url+": "+warning))
 	}
 	page.Warnings = page.Warnings[max(0, len(page.Warnings)-decode.MaxWarnings):]
+	linked.Hold.Release()
+	if size := page.Graph.Size() + linked.Graph.Size(); size > smallParse {
+		if page.Hold, err = c.options.Memory.Reserve(ctx, 4*size); err != nil {
+			return err
+		}
+	}
 	b := rdf.NewBuilder(page.URL)
 	for _, g := range []*rdf.Graph{page.Graph, linked.Graph} {
 		for t := range g.Triples() {
@@ -173,6 +182,7 @@ func (c *Client) merge(ctx context.Context, page *Document, url string) error {
 		}
 	}
 	page.Graph = b.Graph()
+	page.Hold.Shrink(page.Graph.Size())
 	return nil
 }
 

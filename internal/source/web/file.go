@@ -35,14 +35,16 @@ func ReadFile(ctx context.Context, path, base string, c *Client) (Document, erro
 		base = (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/")}).String()
 	}
 	source := decode.Source{Name: path, Local: true, Length: info.Size(), MaxSize: c.options.MaxDocSize}
-	content, err := decode.Read(ctx, file, source, c.decoding(base, nil))
+	content, hold, err := c.decode(ctx, file, func() {}, source, c.decoding(base, nil))
 	if ctx.Err() != nil {
+		hold.Release()
 		return Document{}, ctx.Err()
 	}
 	if err != nil {
 		return failed(base, info.Size(), contentFailure(err))
 	}
 	return Document{
-		URL: base, Outcome: OK, Graph: content.Graph, Syntax: string(content.Syntax), Warnings: content.Warnings, Bytes: info.Size(),
+		URL: base, Outcome: OK, Graph: content.Graph, Hold: hold, Syntax: string(content.Syntax), Warnings: content.Warnings,
+		Bytes: info.Size(),
 	}, nil
 }
