@@ -31,6 +31,8 @@ func (r *Relay) Intern(t Term) Term {
 	switch t.Kind {
 	case KindBlank:
 		return r.labelled(t)
+	case KindTriple:
+		t = t.MapBlanks(r.labelled)
 	case KindLiteral:
 		t.Language = r.copy(t.Language)
 		if t.Datatype == XSDString {

@@ -18,6 +18,13 @@ const (
 	voidToken // in the place of a term, but stands for none: an undeclared prefix, an N3 variable
 	wordToken // a keyword, perhaps with @; its text is term.Value
 	badToken
+
+	openTriple      // <<(
+	closeTriple     // )>>
+	openReified     // <<
+	closeReified    // >>
+	openAnnotation  // {|
+	closeAnnotation // |}
 )
 
 // token is good until the next one is scanned: its strings point into the lexer's buffers.
@@ -58,7 +65,7 @@ type lexer struct {
 
 var (
 	lineBytes    = source.SetOf(func(c byte) bool { return c != '\n' && c != '\r' })
-	rubbishBytes = source.SetOf(func(c byte) bool { return c > ' ' && strings.IndexByte(`<"[](){};,.`, c) < 0 })
+	rubbishBytes = source.SetOf(func(c byte) bool { return c > ' ' && strings.IndexByte(`<>"[](){|};,.`, c) < 0 })
 	digitBytes   = source.SetOf(isDigit)
 )
 
@@ -75,9 +82,17 @@ func (l *lexer) scan() {
 		return
 	}
 	switch c {
-	case ';', ',', '[', ']', '(', ')', '{', '}':
+	case ';', ',', '[', ']', '(', '}', '~':
 		l.tok.kind = kind(c)
 		l.pos++
+	case ')':
+		_ = l.mark(")>>", closeTriple) || l.mark(")", ')')
+	case '{':
+		_ = l.mark("{|", openAnnotation) || l.mark("{", '{')
+	case '>', '|':
+		if !l.mark(">>", closeReified) && !l.mark("|}", closeAnnotation) {
+			l.rubbish()
+		}
 	case '.':
 		if isDigit(l.At(l.pos + 1)) {
 			l.scanNumber()
@@ -86,7 +101,11 @@ func (l *lexer) scan() {
 		l.tok.kind = '.'
 		l.pos++
 	case '<':
-		l.scanIRI()
+		if l.At(l.pos+1) != '<' {
+			l.scanIRI()
+		} else if !l.mark("<<(", openTriple) {
+			l.mark("<<", openReified)
+		}
 	case '"', '\'':
 		l.scanLiteral(c)
 	case '_':
@@ -109,6 +128,15 @@ func (l *lexer) scan() {
 			l.scanName()
 		}
 	}
+}
+
+// mark takes text as a token of kind k, if it stands next.
+func (l *lexer) mark(text string, k kind) bool {
+	if !l.HasPrefix(l.pos, text) {
+		return false
+	}
+	l.tok.kind, l.pos = k, l.pos+len(text)
+	return true
 }
 
 // skipSpace passes white space and comments, and returns the byte after them. It is the

@@ -19,8 +19,9 @@ func (l *lexer) scanLiteral(quote byte) {
 	from := l.pos + marks
 	end, closed := l.stringEnd(from, quote, marks == 3)
 	if !closed {
-		l.bad(l.beforePunctuation(from, l.Span(from, lineBytes)), "a string has no closing quote")
-		return
+		if end, closed = l.brokenString(from, quote, marks == 3); !closed {
+			return
+		}
 	}
 	literal := rdf.String(l.decode(&l.text, l.View(from, end), true))
 	longhand := marks == 1 && quote == '"'
@@ -30,11 +31,11 @@ func (l *lexer) scanLiteral(quote byte) {
 		// A tag is scanned generously and judged afterwards, so that an odd one stays one token.
 		end = l.Span(next+1, nameBytes)
 		tag := l.View(next+1, end)
-		if next > l.pos && !l.strict && (tag == "prefix" || tag == "base") {
+		if next > l.pos && !l.strict && (tag == "prefix" || tag == "base" || tag == "version") {
 			break // a directive after a missing dot
 		}
 		l.pos = end
-		if !rdf.ValidLanguage(tag) {
+		if !wellFormed(tag) {
 			l.flawed("the language tag " + rdf.Excerpt(tag) + " is not well formed")
 		}
 		if tag != "" {
@@ -48,8 +49,39 @@ func (l *lexer) scanLiteral(quote byte) {
 			return
 		}
 		literal.Datatype, longhand = l.tok.term.Value, longhand && l.tok.longhand
+		if literal.Datatype == rdf.LangString || literal.Datatype == rdf.DirLangString {
+			l.flawed("the language tag is missing from a literal of type rdf:" + literal.Datatype[len(rdf.NamespaceRDF):])
+		}
 	}
 	l.tok.kind, l.tok.term, l.tok.longhand = literalToken, literal, longhand
+}
+
+// wellFormed judges a language tag and its base direction. BCP 47 has no subtag of more than 8 characters.
+func wellFormed(language string) bool {
+	tag, _ := rdf.SplitLanguage(language)
+	if len(tag) > 8 {
+		for subtag := range strings.SplitSeq(tag, "-") {
+			if len(subtag) > 8 {
+				return false
+			}
+		}
+	}
+	return rdf.ValidLanguage(tag)
+}
+
+// scanVersion passes the string of a version directive, if that is what comes next. It is no literal: the
+// @prefix on the next line is not its language tag.
+func (l *lexer) scanVersion() bool {
+	l.pos = l.afterSpace(l.pos)
+	quote := l.At(l.pos)
+	if quote != '"' && quote != '\'' {
+		return false
+	}
+	end, closed := l.stringEnd(l.pos+1, quote, false)
+	if closed = closed && l.At(end+1) != quote; closed {
+		l.pos = end + 1
+	}
+	return closed
 }
 
 func (l *lexer) scanDatatype(i int) bool {
@@ -82,16 +114,6 @@ func (l *lexer) stringEnd(i int, quote byte, long bool) (end int, closed bool) {
 		i++
 	}
 	return i, false
-}
-
-// beforePunctuation shortens a token that was never closed, so that the dot or semicolon
-// at the end of its line can still tell how the document goes on.
-func (l *lexer) beforePunctuation(from, end int) int {
-	text := strings.TrimRight(l.View(from, end), " \t")
-	if strings.HasSuffix(text, ".") || strings.HasSuffix(text, ";") {
-		return from + len(text) - 1
-	}
-	return end
 }
 
 // decode resolves the escapes in text, into *buffer if it has any, and makes it valid UTF-8.

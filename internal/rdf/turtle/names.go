@@ -14,6 +14,7 @@ const (
 	rdfFirst   = rdf.NamespaceRDF + "first"
 	rdfRest    = rdf.NamespaceRDF + "rest"
 	rdfNil     = rdf.NamespaceRDF + "nil"
+	rdfReifies = rdf.NamespaceRDF + "reifies"
 	xsdInteger = rdf.NamespaceXSD + "integer"
 	xsdDecimal = rdf.NamespaceXSD + "decimal"
 	xsdDouble  = rdf.NamespaceXSD + "double"

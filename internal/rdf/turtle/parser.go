@@ -3,7 +3,6 @@ package turtle
 import (
 	"io"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/source"
@@ -51,37 +50,6 @@ func parse[N comparable](r io.Reader, s Syntax, o rdf.ParseOptions, to sink[N]) 
 		p.tolerate("the last graph has no closing }")
 	}
 	return p.verdict()
-}
-
-// plainStatement reads a statement of strict N-Triples or N-Quads.
-func (p *parser[N]) plainStatement() error {
-	if p.recognised && !p.tok.newLine {
-		return p.expected("a new line")
-	}
-	var terms [4]N
-	for i, name := range [...]string{"a subject", "a predicate", "an object", `a graph name or "."`} {
-		t := &p.tok
-		if i > 0 && t.newLine {
-			return p.fail("the statement on the line before is not finished")
-		}
-		if i == 3 && (t.kind == '.' || p.syntax == NTriples) {
-			break
-		}
-		if t.kind != iriToken && (t.kind != blankToken || i == 1) && (t.kind != literalToken || i != 2) {
-			return p.expected(name)
-		}
-		if !t.longhand {
-			return p.fail(p.syntax.String() + ` has only absolute IRIs in <…> and strings in "…", not ` + p.excerpt())
-		}
-		terms[i] = p.term()
-	}
-	if p.tok.kind != '.' || p.tok.newLine {
-		return p.expected(`"."`)
-	}
-	p.graph = terms[3]
-	p.add(terms[0], verb[N]{predicate: terms[1]}, terms[2])
-	p.advance()
-	return nil
 }
 
 func (p *parser[N]) statement() error {
@@ -133,50 +101,12 @@ func (p *parser[N]) openGraph(name N) {
 	p.advance()
 }
 
-func (p *parser[N]) directive() error {
-	word := p.tok.term.Value
-	dotted, isPrefix := word[0] == '@', len(word) >= len("prefix")
-	if dotted && word != strings.ToLower(word) {
-		p.tolerate("a directive with @ is written in lower case")
-	}
-	if p.inGraph {
-		p.tolerate("a directive cannot stand within a graph")
-	}
-	prefix, named := "", true
-	if isPrefix {
-		if prefix, named = p.scanPrefix(); !utf8.ValidString(prefix) {
-			p.tolerate(notUTF8)
-		}
-	}
-	if p.advance(); !named {
-		return p.expected("a prefix and its colon")
-	}
-	if p.tok.kind != iriToken || p.At(p.tok.start) != '<' {
-		return p.expected("an IRI in <…>")
-	}
-	if iri := strings.Clone(p.tok.term.Value); isPrefix {
-		p.declare(prefix, iri)
-	} else {
-		p.base = iri
-	}
-	p.recognised = true
-	if p.advance(); p.tok.kind == '.' {
-		if !dotted {
-			p.tolerate(`PREFIX and BASE take no "."`)
-		}
-		p.advance()
-	} else if dotted {
-		p.tolerate(`expected "." after the directive, found ` + p.excerpt())
-	}
-	return nil
-}
-
 // shape is how a subject was written, which decides what may follow it.
 type shape uint8
 
 const (
 	single    shape = iota // it could name a graph
-	described              // [ … ] with properties, which needs no more
+	described              // [ … ] with properties or << … >>, which needs no more
 	listed
 )
 
@@ -193,6 +123,9 @@ func (p *parser[N]) subject() (node N, s shape, err error) {
 	case '(':
 		node = p.listHead()
 		return node, listed, p.list(node)
+	case openReified:
+		node, err = p.reified()
+		return node, described, err
 	case '{':
 		if p.skipFormula() {
 			return node, listed, nil
@@ -201,8 +134,8 @@ func (p *parser[N]) subject() (node N, s shape, err error) {
 	return node, s, p.expected("a subject")
 }
 
-// properties reads predicates and objects, and stops at closer: ']', or '.' for whatever
-// ends the statement. It is where a lenient parse takes up a subject again after a fault.
+// properties reads predicates and objects, and stops at closer: ']', closeAnnotation, or '.' for
+// whatever ends the statement. It is where a lenient parse takes up a subject again after a fault.
 func (p *parser[N]) properties(subject N, closer kind) error {
 	for first := true; ; first = false {
 		v, err := p.verb()
@@ -269,31 +202,45 @@ func (p *parser[N]) verb() (v verb[N], err error) {
 // object reads an object and the comma after it. The triple is added only when what follows
 // shows that the object was read whole: the 2020 of a bare 2020-01-01 must not become a value.
 func (p *parser[N]) object(subject N, v verb[N], closer kind, mayBeQuad bool) (next sequel, err error) {
-	var object N
+	var object, owed N // owed is the object until its triple is added
 	mayBeQuad = mayBeQuad && !p.tok.newLine
-	if v.inverse && p.tok.kind == literalToken {
-		return next, p.fail("a literal cannot be a subject")
-	}
-	if p.atTerm() {
-		object = p.term()
-	} else if err := p.compound(subject, v, "an object"); err != nil {
-		return next, err
+	if v.inverse && (p.tok.kind == literalToken || p.tok.kind == openTriple) {
+		return next, p.fail("a literal or a triple term cannot be a subject")
 	}
 	switch {
+	case p.atTerm():
+		object = p.term()
+		owed = object
+	case p.tok.kind == openTriple || p.tok.kind == openReified:
+		object, err = p.quoted(2, 0)
+		owed = object
+	default:
+		object, err = p.compound(subject, v, "an object")
+	}
+	if err == nil && p.atAnnotation() {
+		owed, err = p.annotated(subject, v, object, owed)
+	}
+	switch {
+	case err != nil:
+	case p.tok.kind == '.' && p.atStrayDot():
+		if p.tok.spaced {
+			p.add(subject, v, owed)
+		}
+		err = p.fail(`expected ",", ";" or "." after the object, found two of them`)
 	case p.tok.kind == ';' || p.atCloser(closer):
-		p.add(subject, v, object)
+		p.add(subject, v, owed)
 	case p.tok.kind == ',':
-		p.add(subject, v, object)
+		p.add(subject, v, owed)
 		if p.advance(); p.tok.kind != ';' && !p.atCloser(closer) {
 			return nextObject, nil
 		}
 		p.tolerate("expected an object after the comma, found " + p.excerpt())
 	case mayBeQuad && p.atGraphLabel():
-		p.quad(subject, v, object)
+		p.quad(subject, v, owed)
 		next = nextStatement
 	default:
 		if next, err = p.mend(closer); err == nil || p.tok.kind == '.' {
-			p.add(subject, v, object)
+			p.add(subject, v, owed)
 		}
 	}
 	return next, err
@@ -311,23 +258,28 @@ func (p *parser[N]) quad(subject N, v verb[N], object N) {
 }
 
 // compound reads an object in brackets, and adds its triple before those within it.
-func (p *parser[N]) compound(subject N, v verb[N], what string) error {
+func (p *parser[N]) compound(subject N, v verb[N], what string) (node N, err error) {
 	switch p.tok.kind {
 	case '[':
-		node := p.newBlank()
+		node = p.newBlank()
 		p.add(subject, v, node)
 		p.advance()
-		return p.description(node)
+		return node, p.description(node)
 	case '(':
-		head := p.listHead()
-		p.add(subject, v, head)
-		return p.list(head)
+		node = p.listHead()
+		p.add(subject, v, node)
+		return node, p.list(node)
+	case openTriple, openReified:
+		if node, err = p.quoted(2, 0); err == nil {
+			p.add(subject, v, node)
+		}
+		return node, err
 	case '{':
 		if p.skipFormula() {
-			return nil
+			return node, nil
 		}
 	}
-	return p.expected(what)
+	return node, p.expected(what)
 }
 
 // description reads what follows "[".
@@ -366,7 +318,8 @@ func (p *parser[N]) list(cell N) error {
 		for p.tok.kind != ')' {
 			if p.atTerm() {
 				p.add(cell, first, p.term())
-			} else if err := p.compound(cell, first, `an item or ")"`); err != nil {
+			} else if _, err := p.compound(cell, first, `an item or ")"`); err != nil {
+				p.unclosed.loose++
 				return err
 			}
 			next := p.cell()

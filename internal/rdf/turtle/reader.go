@@ -14,10 +14,11 @@ type reader struct {
 	warn    func(rdf.Warning)
 	inGraph bool
 
-	recognised   bool // a directive or a statement has been read, so this is Turtle of some kind
-	plausible    bool // or at least it has a predicate that no markup would
-	relativeVerb bool // the last predicate was a relative IRI, as a tag is
-	margin       int  // the indent of the line on which the statement began
+	recognised   bool    // a directive or a statement has been read, so this is Turtle of some kind
+	plausible    bool    // or at least it has a predicate that no markup would
+	relativeVerb bool    // the last predicate was a relative IRI, as a tag is
+	margin       int     // the indent of the line on which the statement began
+	unclosed     nesting // the brackets that the fault in hand came within
 	firstFault   *rdf.SyntaxError
 	doubts       int // faults and skipped tokens before it was recognised
 
@@ -139,8 +140,11 @@ func (r *reader) atVerb() bool {
 
 func (r *reader) atDirective() bool {
 	return r.tok.kind == wordToken &&
-		(r.isKeyword("@prefix") || r.isKeyword("@base") || r.isKeyword("prefix") || r.isKeyword("base"))
+		(r.isKeyword("@prefix") || r.isKeyword("@base") || r.isKeyword("@version") ||
+			r.isKeyword("prefix") || r.isKeyword("base") || r.isKeyword("version"))
 }
+
+func (r *reader) atAnnotation() bool { return r.tok.kind == '~' || r.tok.kind == openAnnotation }
 
 func (r *reader) atStatementEnd() bool { return r.tok.kind == '.' || r.tok.kind == '}' && r.inGraph }
 

@@ -28,8 +28,11 @@ const (
 // goes on if only that is missing.
 func (r *reader) mend(closer kind) (sequel, error) {
 	what := `",", ";" or "."`
-	if closer == ']' {
+	switch closer {
+	case ']':
 		what = `",", ";" or "]"`
+	case closeAnnotation:
+		what = `",", ";" or "|}"`
 	}
 	err := r.expected(what)
 	switch {
@@ -54,7 +57,8 @@ func (r *reader) reportError(err error) {
 // recover reports err, skips to where reading can go on, and says what stands there.
 // hasVerb says that the fault came after a predicate, which could take more objects.
 func (r *reader) recover(err error, closer kind, hasVerb bool) sequel {
-	if errors.Is(err, errAbandoned) {
+	within := r.unclosed
+	if r.unclosed = (nesting{}); errors.Is(err, errAbandoned) {
 		return nextStatement
 	}
 	r.reportError(err)
@@ -62,42 +66,81 @@ func (r *reader) recover(err error, closer kind, hasVerb bool) sequel {
 	if r.backToLine() {
 		return nextStatement
 	}
-	depth, afterVerb, afterDot := 0, false, false
 	sameSubject := closer != outside && (r.recognised || r.plausible)
+	hasVerb = hasVerb && within.loose == 0
+	afterVerb, afterDot, inProse := false, false, false
 	for ; r.tok.kind != endToken; r.scan() {
 		r.doubt()
-		if (afterDot || r.tok.newLine) && r.canResume(afterDot, depth) {
+		if (afterDot || r.tok.newLine) && r.canResume(afterDot, within.firm+within.loose) {
 			break
 		}
+		if r.tok.newLine {
+			inProse = false
+			if sameSubject && !afterDot && within.firm == 0 && r.indent > r.margin && r.beginsProperty() {
+				return nextProperty
+			}
+			if r.tok.kind == iriToken && r.indent <= r.margin && r.isNext(func() bool { return r.tok.newLine }) {
+				sameSubject = false // a name on a line of its own may be the next subject
+			}
+		}
 		switch k := r.tok.kind; {
-		case k == '[' || k == '(':
-			depth++
 		case k == '{':
 			r.passBraces()
 		case k == '}' && r.inGraph:
 			return nextStatement
-		case depth > 0:
-			if k == ']' || k == ')' {
-				depth--
-			}
-		case !sameSubject:
-		case k == ']' && closer == ']',
-			k == ';' && r.isNext(func() bool { return r.atCloser(closer) || r.scanProperty(false) }):
+		case within.holds(k), !sameSubject:
+		case k == closer && closer != '.',
+			k == ';' && r.isNext(func() bool { return r.atCloser(closer) || r.scanLikelyProperty() }):
 			return nextProperty
 		case k == ',' && hasVerb && r.isNext(r.scanObject):
 			r.advance()
 			return nextObject
 		case k == ';' || k == wordToken:
-			hasVerb = false // words are what a string with stray quotes breaks into
-		case afterVerb && r.atTerm():
+			// Words are what a string with stray quotes breaks into.
+			hasVerb, inProse = false, k == wordToken && (inProse || !r.atVerb())
+		case afterVerb && r.atTerm() && r.tok.spaced && !inProse:
 			sameSubject = false // a predicate and an object went by, perhaps of another subject
 		}
 		if afterDot && r.tok.newLine {
-			depth, sameSubject = 0, false
+			within, sameSubject = nesting{}, false
 		}
-		afterVerb, afterDot = r.atVerb(), r.tok.kind == '.'
+		afterVerb, afterDot = r.atVerb() && r.tok.spaced, r.tok.kind == '.'
 	}
 	return nextStatement
+}
+
+// nesting counts the brackets that recovery is within. The firm ones, [ ] and {| |}, hold properties of another
+// subject. The loose ones around them hold none, so a semicolon shows that they were never closed.
+type nesting struct{ firm, loose int }
+
+// holds takes account of a token, and reports whether it is one of the brackets or within them.
+func (n *nesting) holds(k kind) bool {
+	closes := k == ']' || k == closeAnnotation
+	switch {
+	case k == '[' || k == openAnnotation:
+		n.firm++
+	case n.firm > 0:
+		if closes {
+			n.firm--
+		}
+	case k == '(' || k == openTriple || k == openReified:
+		n.loose++
+	case n.loose == 0 || k == ';' || closes:
+		n.loose = 0
+		return false
+	case k == ')' || k == closeTriple || k == closeReified:
+		n.loose--
+	}
+	return true
+}
+
+// atStrayDot reports whether the current dot has a semicolon or a comma after it on its line, as in ":Acme_Inc. ;".
+func (r *reader) atStrayDot() bool {
+	i := r.pos
+	for r.At(i) == ' ' {
+		i++
+	}
+	return r.At(i) == ';' || r.At(i) == ','
 }
 
 // backToLine goes back to the start of the line if a statement begins there, no further in
@@ -136,6 +179,12 @@ func (r *reader) canResume(afterDot bool, depth int) bool {
 // a graph, or a subject with a property.
 func (r *reader) beginsStatement() bool {
 	directive, graph := r.atDirective(), r.isKeyword("graph")
+	if r.tok.kind == openReified {
+		return r.lookAhead(func() bool { return r.scanQuoted() && r.scanProperty(true) })
+	}
+	if r.isKeyword("version") || r.isKeyword("@version") {
+		return r.isNext(func() bool { return r.tok.kind == literalToken && r.tok.longhand && r.recognised })
+	}
 	if !directive && !graph && r.tok.kind != iriToken && r.tok.kind != blankToken {
 		return false
 	}
@@ -167,7 +216,7 @@ func (r *reader) scanProperty(whole bool) bool {
 	if !r.atVerb() || !convincing() {
 		return false
 	}
-	if r.scan(); r.tok.kind == '[' || r.tok.kind == '(' {
+	if r.scan(); r.tok.kind == '[' || r.tok.kind == '(' || r.tok.kind == openTriple || r.tok.kind == openReified {
 		return convincing()
 	}
 	if !r.atTerm() || !convincing() {
@@ -183,7 +232,48 @@ func (r *reader) scanObject() bool {
 		return false
 	}
 	r.scan()
-	return r.tok.kind == ',' || r.tok.kind == ';' || r.tok.kind == ']' || r.atStatementEnd()
+	return r.scanAnnotation()
+}
+
+// scanAnnotation passes any reifiers, and reports whether punctuation or an annotation's block follows.
+func (r *reader) scanAnnotation() bool {
+	for n := 0; r.tok.kind == '~' && n < maxAhead; n++ {
+		if r.scan(); r.tok.kind == iriToken || r.tok.kind == blankToken {
+			r.scan()
+		}
+	}
+	k := r.tok.kind
+	return k == ',' || k == ';' || k == ']' || k == openAnnotation || k == closeAnnotation || r.atStatementEnd()
+}
+
+// maxAhead is how many tokens a look ahead may pass in a loop, so that recovery takes linear time.
+const maxAhead = 32
+
+// scanQuoted passes a short << … >>.
+func (r *reader) scanQuoted() bool {
+	var within nesting
+	for n := 0; n < maxAhead && within.holds(r.tok.kind); n++ {
+		if r.scan(); within == (nesting{}) {
+			return true
+		}
+	}
+	return false
+}
+
+// scanLikelyProperty passes a predicate and its object, which may be broken too. It refuses what could as well be
+// a subject and its predicate.
+func (r *reader) scanLikelyProperty() bool {
+	if !r.atVerb() {
+		return false
+	}
+	if r.lookAhead(func() bool { return r.scanProperty(false) }) {
+		return true
+	}
+	if r.scan(); !r.atVerb() {
+		return r.recognised && !r.tok.newLine
+	}
+	r.scan()
+	return r.recognised && (!r.tok.spaced || r.tok.kind == wordToken)
 }
 
 // skipFormula passes over an N3 formula, whose triples are quoted and not asserted.

@@ -1,6 +1,6 @@
 // Package turtle reads and writes Turtle, TriG, N-Triples and N-Quads.
 //
-// A strict parse follows the W3C's RDF 1.1 grammars. A lenient one reads all four syntaxes
+// A strict parse follows the W3C's RDF 1.2 grammars. A lenient one reads all four syntaxes
 // and the common parts of N3, whichever it was asked for; it passes over what is broken
 // with a warning, and fails only on input that is none of them.
 package turtle
@@ -28,7 +28,7 @@ func (s Syntax) String() string { return [...]string{"Turtle", "TriG", "N-Triple
 
 func (s Syntax) lineBased() bool { return s == NTriples || s == NQuads }
 
-// MaxDepth is how deep [ ] and ( ) may nest. Package source has the other limits.
+// MaxDepth is how deep [ ], ( ), << >> and {| |} may nest. Package source has the other limits.
 const MaxDepth = 1000
 
 // Parse calls emit for each statement as it is read, and stops at emit's first error.
@@ -49,6 +49,8 @@ type sink[N comparable] interface {
 	// keep is given strings that are overwritten after it returns.
 	keep(rdf.Term) N
 	newBlank() N
+	// tripleTerm also returns the length of the term's text. It gives the zero N if a part is that.
+	tripleTerm(s, p, o N) (N, int)
 	add(s, p, o, graph N) error
 }
 
@@ -57,13 +59,24 @@ type builderSink struct{ b *rdf.Builder }
 func (k builderSink) keep(t rdf.Term) rdf.ID { return k.b.Intern(t) }
 func (k builderSink) newBlank() rdf.ID       { return k.b.NewBlank() }
 
+func (k builderSink) tripleTerm(s, p, o rdf.ID) (rdf.ID, int) { return k.b.InternTriple(s, p, o) }
+
 func (k builderSink) add(s, p, o, graph rdf.ID) error {
 	k.b.InGraph(graph)
 	k.b.AddIDs(s, p, o)
 	return nil
 }
 
+// wholeTerms is the part that the sinks of rdf.Term share.
+type wholeTerms struct{}
+
+func (wholeTerms) tripleTerm(s, p, o rdf.Term) (rdf.Term, int) {
+	t := rdf.TripleTerm(rdf.Triple{Subject: s, Predicate: p, Object: o})
+	return t, len(t.Value)
+}
+
 type quadSink struct {
+	wholeTerms
 	emit   func(rdf.Quad) error
 	blanks int
 }

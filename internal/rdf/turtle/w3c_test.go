@@ -57,11 +57,12 @@ func TestW3C(t *testing.T) {
 	for _, suite := range []struct {
 		syntax       turtle.Syntax
 		folder, name string
+		parts12      []string
 	}{
-		{turtle.Turtle, "rdf-turtle", "Turtle"},
-		{turtle.TriG, "rdf-trig", "Trig"},
-		{turtle.NTriples, "rdf-n-triples", "NTriples"},
-		{turtle.NQuads, "rdf-n-quads", "NQuads"},
+		{turtle.Turtle, "rdf-turtle", "Turtle", []string{"syntax", "eval"}},
+		{turtle.TriG, "rdf-trig", "Trig", []string{"syntax", "eval"}},
+		{turtle.NTriples, "rdf-n-triples", "NTriples", []string{"syntax"}},
+		{turtle.NQuads, "rdf-n-quads", "NQuads", []string{"syntax"}},
 	} {
 		positive := func(t *testing.T, e w3c.Entry) {
 			quads := e.Action.Quads(t, suite.syntax)
@@ -76,15 +77,19 @@ func TestW3C(t *testing.T) {
 				t.Errorf("got %v, want a syntax error with its place, for\n%s", err, e.Action.Read(t))
 			}
 		}
-		t.Run(suite.syntax.String(), func(t *testing.T) {
+		run := func(t *testing.T, folder string) {
 			w3c.Suite{
-				Entries: w3c.Load(t, "rdf/rdf11/"+suite.folder+"/manifest.ttl"),
+				Entries: w3c.Load(t, folder+"/manifest.ttl"),
 				Tests: map[string]func(*testing.T, w3c.Entry){
 					"Test" + suite.name + "Eval":           positive,
 					"Test" + suite.name + "PositiveSyntax": positive,
 					"Test" + suite.name + "NegativeSyntax": negative,
 				},
 			}.Run(t)
-		})
+		}
+		t.Run(suite.syntax.String(), func(t *testing.T) { run(t, "rdf/rdf11/"+suite.folder) })
+		for _, part := range suite.parts12 {
+			t.Run(suite.syntax.String()+" 1.2 "+part, func(t *testing.T) { run(t, "rdf/rdf12/"+suite.folder+"/"+part) })
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -63,23 +64,25 @@ func (g generator) text(pieces ...string) (text string) {
 }
 
 func (g generator) iri() rdf.Term {
-	return rdf.IRI(g.pick(base, "x:", rdf.NamespaceXSD, rdf.NamespaceRDF) + g.text("a", "type", "1", ".", "-", "/", ":", "%20", "é", "×", "(", "_", "😀"))
+	return rdf.IRI(g.pick(base, "x:", rdf.NamespaceXSD, rdf.NamespaceRDF) + g.text("a", "type", "1", ".", "-", "/", ":", "%20", "é", "×", "(", "_", "😀", "\u061c", "\u009b"))
 }
 
 func (g generator) node() rdf.Term {
 	if g.IntN(3) == 0 {
-		return rdf.Blank(g.text("b", "1", "anon", "hex_", "20", " ", ".", "-", "é"))
+		return rdf.Blank(g.text("b", "1", "anon", "hex_", "20", " ", ".", "-", "é", "\u061c"))
 	}
 	return g.iri()
 }
 
 func (g generator) object() rdf.Term {
-	text := g.text("a", "1", "-", "true", ".", `"`, "'", `\`, `\u`, "\n", "\r", "\t", "\x00", "\x7f", "é", "\uFFFD", "😀", "#", " ")
-	switch g.IntN(5) {
+	text := g.text("a", "1", "-", "true", ".", `"`, "'", `\`, `\u`, "\n", "\r", "\t", "\x00", "\x7f", "é", "\uFFFD", "😀", "#", " ", "\u009b", "\u202e")
+	switch g.IntN(6) {
+	case 5:
+		return rdf.TripleTerm(rdf.Triple{Subject: g.node(), Predicate: g.iri(), Object: g.object()})
 	case 0:
 		return rdf.String(text)
 	case 1:
-		return rdf.Tagged(text, g.pick("en", "de-CH-1996", "base"))
+		return rdf.Tagged(text, g.pick("en", "de-CH-1996", "base", "ar--rtl"))
 	case 2:
 		return rdf.Typed(text, g.pick(rdf.NamespaceXSD+"integer", rdf.NamespaceXSD+"boolean", g.iri().Value))
 	}
@@ -112,10 +115,26 @@ func TestWriteAndReadBack(t *testing.T) {
 		for s, want := range map[turtle.Syntax][]rdf.Quad{turtle.Turtle: merged(quads), turtle.NTriples: merged(quads), turtle.TriG: quads, turtle.NQuads: quads} {
 			document := write(t, quads, s)
 			got, _, err := read(bytes.NewReader(document), s, strictly)
-			if err != nil || !w3c.Isomorphic(got, want) {
+			if err != nil || !w3c.Isomorphic(got, want) || bytes.ContainsAny(document, "\x00\x7f\u009b\u061c\u202e") {
 				t.Fatalf("seed %d, %v: %v in\n%s", seed, s, err, document)
 			}
 		}
+	}
+}
+
+func TestOnlyUsedPrefixesAreDeclared(t *testing.T) {
+	say := func(object rdf.Term) rdf.Quad {
+		return rdf.Quad{Triple: rdf.Triple{Subject: rdf.IRI(base + "s"), Predicate: rdf.IRI(base + "p"), Object: object}, Graph: rdf.IRI("x:g")}
+	}
+	const want = "@prefix : <http://e/> .\n\n:s :p 1 .\n"
+	if got := string(write(t, []rdf.Quad{say(rdf.Typed("1", rdf.NamespaceXSD+"integer"))}, turtle.Turtle)); got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	late := []rdf.Quad{say(rdf.String(strings.Repeat("x", 4<<20))), say(rdf.Typed("1.0", rdf.NamespaceXSD+"decimal")), say(rdf.IRI(rdf.XSDString))}
+	document := write(t, late, turtle.TriG)
+	got, _, err := read(bytes.NewReader(document), turtle.TriG, strictly)
+	if err != nil || !slices.Equal(got, late) || bytes.Count(document, []byte("@prefix")) != 2 {
+		t.Errorf("a prefix that is first used late: %v, in a document that ends in\n%s", err, document[4<<20:])
 	}
 }
 

@@ -25,7 +25,7 @@ func AssertTurtle(tb testing.TB, g *rdf.Graph, base, want string) {
 func AssertWellFormed(tb testing.TB, g *rdf.Graph) {
 	tb.Helper()
 	for t := range g.Triples() {
-		ok := t.Subject.Kind != rdf.KindLiteral && t.Predicate.Kind == rdf.KindIRI
+		ok := t.Valid()
 		for _, term := range []rdf.Term{t.Subject, t.Predicate, t.Object} {
 			ok = ok && utf8.ValidString(term.Value) && utf8.ValidString(term.Datatype) && utf8.ValidString(term.Language) &&
 				(term.Kind != rdf.KindIRI || rdf.IsAbsolute(term.Value))

@@ -4,6 +4,7 @@ import (
 	"hash/maphash"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -56,8 +57,8 @@ func newDataset(quads []rdf.Quad, seed maphash.Seed) dataset {
 		terms := [4]rdf.Term{q.Subject, q.Predicate, q.Object, q.Graph}
 		d.quads[terms] = true
 		for _, t := range terms {
-			if t.Kind == rdf.KindBlank {
-				d.colours[t] = 0
+			for blank := range t.Blanks() {
+				d.colours[blank] = 0
 			}
 		}
 	}
@@ -69,15 +70,17 @@ func (d dataset) refined() dataset {
 	for {
 		next := make(map[rdf.Term]uint64, len(d.colours))
 		for q := range d.quads {
-			var signature [5]uint64
-			for i, t := range q {
-				if signature[i] = d.colours[t]; t.Kind != rdf.KindBlank {
-					signature[i] = maphash.Comparable(d.seed, t)
-				}
+			var signature struct {
+				coloured [4]rdf.Term
+				place    int
 			}
 			for i, t := range q {
-				if signature[4] = uint64(i); t.Kind == rdf.KindBlank {
-					next[t] += maphash.Comparable(d.seed, signature)
+				signature.coloured[i] = t.MapBlanks(func(blank rdf.Term) rdf.Term { return rdf.Blank(strconv.FormatUint(d.colours[blank], 36)) })
+			}
+			for _, t := range q {
+				for blank := range t.Blanks() {
+					signature.place++
+					next[blank] += maphash.Comparable(d.seed, signature)
 				}
 			}
 		}
@@ -116,9 +119,7 @@ func match(x, y dataset) bool {
 	}
 	for q := range x.quads {
 		for i, t := range q {
-			if t.Kind == rdf.KindBlank {
-				q[i] = ys[x.colours[t]][0]
-			}
+			q[i] = t.MapBlanks(func(blank rdf.Term) rdf.Term { return ys[x.colours[blank]][0] })
 		}
 		if !y.quads[q] {
 			return false

@@ -91,10 +91,15 @@ type Entry struct {
 }
 
 // Load returns the entries of a Turtle manifest and of those that it includes.
-// name is its path within w3c/rdf-tests: "rdf/rdf11/rdf-turtle/manifest.ttl".
+// name is its path within w3c/rdf-tests: "rdf/rdf11/rdf-turtle/manifest.ttl". The RDF 1.2 suites,
+// which are published under rdf/rdf12, are kept in w3c/rdf12.
 func Load(tb testing.TB, name string) []Entry {
 	tb.Helper()
-	m := manifest{root: shareddata.Path(tb, "data/w3c/rdf-tests")}
+	folder, url := "rdf-tests", rdfTestsURL
+	if strings.HasPrefix(name, "rdf/rdf12/") {
+		folder, url = "rdf12", rdfTestsURL+"rdf/rdf12/"
+	}
+	m := manifest{root: shareddata.Path(tb, "data/w3c/"+folder), url: url}
 	m.graph = m.file(rdf.IRI(rdfTestsURL + name)).Graph(tb)
 	var entries []Entry
 	for _, node := range m.items(mf + "entries") {
@@ -107,8 +112,9 @@ func Load(tb testing.TB, name string) []Entry {
 }
 
 type manifest struct {
-	root  string
-	graph *rdf.Graph
+	// root is the folder that is published at url.
+	root, url string
+	graph     *rdf.Graph
 }
 
 func (m manifest) entry(folder string, node rdf.Term) Entry {
@@ -136,7 +142,7 @@ func (m manifest) file(iri rdf.Term) File {
 	if iri.Kind != rdf.KindIRI {
 		return File{}
 	}
-	return File{URL: iri.Value, Path: path.Join(m.root, strings.TrimPrefix(iri.Value, rdfTestsURL))}
+	return File{URL: iri.Value, Path: path.Join(m.root, strings.TrimPrefix(iri.Value, m.url))}
 }
 
 func (m manifest) files(subject rdf.Term, predicate string) (files []File) {
