@@ -67,7 +67,7 @@ func wordExplanation(reader *fragment.Reader, id string, e fragment.Explanation)
 	if !e.Reached {
 		return text.String()
 	}
-	seed, triples := e.Node.Term, 0
+	seed, triples, moved := e.Node.Term, 0, false
 	for i, edge := range e.Path {
 		if i == 0 {
 			seed = edge.From
@@ -75,13 +75,22 @@ func wordExplanation(reader *fragment.Reader, id string, e fragment.Explanation)
 		if edge.Triple != nil {
 			triples++
 		}
+		moved = moved || edge.Subjects != nil
 	}
-	if line(""); triples == 0 {
-		line("It is a seed.")
-	} else {
+	switch line(""); {
+	case triples > 0:
 		line("From the seed %s, along %s:", reader.Label(seed), english.Plural(triples, "triple", ""))
+	case moved:
+		line("From the seed %s:", reader.Label(seed))
+	default:
+		line("It is a seed.")
 	}
 	for _, edge := range e.Path {
+		if edge.Subjects != nil {
+			line("  %s <#> %s", reader.Label(edge.From), reader.Label(edge.To))
+			line("      a subject in %s", edge.Subjects.Document)
+			continue
+		}
 		t := edge.Triple
 		if t == nil {
 			line("  %s passes %s", reader.Label(edge.From), edge.Label)

@@ -88,7 +88,7 @@ func (r *Reader) Label(term rdf.Term) string {
 	return term.String()
 }
 
-// Edge is a step along a triple or, in a path, a test that was passed or an action.
+// Edge is a step along a triple or, in a path, the step <#>, a test that was passed or an action.
 type Edge struct {
 	// From and To are the nodes in the order walked. A test or an action stays at its node.
 	From      rdf.Term       `json:"from"`
@@ -97,8 +97,9 @@ type Edge struct {
 	ToState   nautilod.State `json:"to_state"`
 	// Label is the predicate, the test or the action for people to read.
 	Label string `json:"label"`
-	// Triple is nil for a test or an action.
-	Triple *Triple `json:"triple,omitempty"`
+	// Triple is set for a step along one, and Subjects for the step <#>.
+	Triple   *Triple   `json:"triple,omitempty"`
+	Subjects *Subjects `json:"subjects,omitempty"`
 	// Inverse is set if the step went from the triple's object to its subject.
 	Inverse bool `json:"inverse,omitempty"`
 	// StandIn is the IRI that the triple has in From's place, if that is another.
@@ -114,13 +115,21 @@ type Triple struct {
 	Document string `json:"document"`
 }
 
+// Subjects says where the step <#> found a subject.
+type Subjects struct {
+	Document string `json:"document"`
+}
+
 func (r *Reader) edges(moves []store.Move) []Edge {
 	edges := make([]Edge, len(moves))
 	for i, m := range moves {
 		e := Edge{From: m.From.Node, To: m.To.Node, FromState: m.From.State, ToState: m.To.State}
-		if m.Predicate == "" {
+		switch m.Predicate {
+		case "":
 			e.Label = r.stayLabel(m.From.State, m.To.State)
-		} else {
+		case nautilod.Subjects:
+			e.Label, e.Subjects = "<#>", &Subjects{m.Document}
+		default:
 			t := m.Triple()
 			e.Triple = &Triple{t.Subject, t.Predicate, t.Object, m.Document}
 			e.Label, e.Inverse, e.StandIn = r.Label(t.Predicate), m.Inverse, m.StandIn
@@ -132,7 +141,7 @@ func (r *Reader) edges(moves []store.Move) []Edge {
 
 // stayLabel names the tests and actions between two states. A move does not record which one it took.
 func (r *Reader) stayLabel(from, to nautilod.State) string {
-	return r.labels(from, func(t nautilod.Transition) bool { return t.Kind != nautilod.Follow && t.To == to })
+	return r.labels(from, func(t nautilod.Transition) bool { return t.Stays() && t.To == to })
 }
 
 // labels lists the chosen transitions of a state as alternatives.

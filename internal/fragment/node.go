@@ -61,7 +61,7 @@ func (r *Reader) ParseNode(ctx context.Context, text string) (rdf.Term, error) {
 // parseTurtle reads text as the object of one Turtle triple.
 func (r *Reader) parseTurtle(text string) (rdf.Term, bool) {
 	var document strings.Builder
-	for name, namespace := range r.plan.Automaton.Prefixes() {
+	for name, namespace := range nautilod.Prefixes(r.plan.Automaton.Prefixes()) {
 		if strings.Contains(text, name+":") {
 			fmt.Fprintf(&document, "@prefix %s: %s .\n", name, rdf.IRI(namespace))
 		}

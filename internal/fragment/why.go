@@ -170,7 +170,7 @@ func (r *Reader) excluded(note nautilod.Note) string {
 
 // onward says where the expression leads from a pair that nothing stopped.
 func (r *Reader) onward(node rdf.Term, fate store.Fate, state nautilod.State) []Reason {
-	next := r.labels(state, func(t nautilod.Transition) bool { return t.Kind == nautilod.Follow })
+	next := r.labels(state, func(t nautilod.Transition) bool { return !t.Stays() })
 	if next == "" {
 		return nil
 	}

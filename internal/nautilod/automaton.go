@@ -11,32 +11,44 @@ type State int32
 // TransitionKind tells what a transition does.
 type TransitionKind uint8
 
-// Follow moves along a predicate to other nodes. Test and Act stay at the node.
+// Follow moves along a predicate to other nodes. Test and Act stay at the node. Spread is
+// the step <#>, which moves to every subject of the description.
 const (
 	Follow TransitionKind = iota
 	Test
 	Act
+	Spread
 )
 
 // Transition is a way out of a state.
 type Transition struct {
 	Kind TransitionKind
 	To   State
-	// Predicate is the IRI that a Follow moves along; "" is any.
+	// Predicate is the IRI that a Follow moves along; "" is any but those in Except, which is sorted.
 	Predicate string
+	Except    []string
 	Inverse   bool
 	// Index numbers the test, or is the action's place in [Automaton.Actions].
 	Index int
 	// Label is the step as an expression would write it, on one line.
 	Label string
 
-	// twin is a second predicate that matches.
-	twin  string
-	needs needs
+	// matched is Predicate with its twins, sorted.
+	matched []string
+	needs   needs
 }
 
 // Stays reports whether t is a test or an action, which leave navigation at its node.
 func (t Transition) Stays() bool { return t.Kind == Test || t.Kind == Act }
+
+// Matches reports whether t is a Follow that moves along the given predicate.
+func (t Transition) Matches(predicate string) bool {
+	if t.Predicate != "" {
+		return slices.Contains(t.matched, predicate)
+	}
+	_, excepted := slices.BinarySearch(t.Except, predicate)
+	return t.Kind == Follow && !excepted
+}
 
 // Automaton is a compiled expression. It has no empty moves, and is safe for concurrent use.
 type Automaton struct {
@@ -67,7 +79,7 @@ func (a *Automaton) States() int { return len(a.states) }
 // Final reports whether the expression has been matched in full at s.
 func (a *Automaton) Final(s State) bool { return a.states[s].final }
 
-// Distance is the fewest predicate steps from s to a final state.
+// Distance is the fewest steps from s to a final state.
 func (a *Automaton) Distance(s State) int { return a.states[s].distance }
 
 // Transitions lists the ways out of s. The caller must not change them.
@@ -106,31 +118,49 @@ func (a *Automaton) reads(t *Transition) bool {
 	return !t.Stays() || a.query(t).ReadsGraph()
 }
 
-// withoutCovered drops a predicate beside a wildcard that goes the same way to the same state, so
+// withoutCovered leaves no two transitions that take one triple the same way to the same state, so
 // that Step finds each edge once without having to remember them.
 func withoutCovered(transitions []Transition) []Transition {
 	type way struct {
 		to      State
 		inverse bool
 	}
-	covered := map[way]bool{}
+	var kept []Transition
+	wide := map[way]int{}
 	for _, t := range transitions {
-		if t.Kind == Follow && t.Predicate == "" {
-			covered[way{t.To, t.Inverse}] = true
+		if t.Kind != Follow || t.Predicate != "" {
+			kept = append(kept, t)
+		} else if i, ok := wide[way{t.To, t.Inverse}]; ok {
+			kept[i] = widened(kept[i], t)
+		} else {
+			wide[way{t.To, t.Inverse}], kept = len(kept), append(kept, t)
 		}
 	}
-	return slices.DeleteFunc(transitions, func(t Transition) bool {
-		return t.Predicate != "" && covered[way{t.To, t.Inverse}]
+	return slices.DeleteFunc(slices.Clone(kept), func(t Transition) bool {
+		i, ok := wide[way{t.To, t.Inverse}]
+		return ok && t.Predicate != "" && kept[i].Matches(t.Predicate)
 	})
 }
 
-// measureDistances searches backwards from the final states, one predicate step at a time.
+// widened joins two wildcards or negated sets.
+func widened(a, b Transition) Transition {
+	switch both := slices.DeleteFunc(slices.Clone(a.Except), b.Matches); len(both) {
+	case len(a.Except):
+	case len(b.Except):
+		return b
+	default:
+		a.Except, a.Label = both, a.Label+"|"+b.Label
+	}
+	return a
+}
+
+// measureDistances searches backwards from the final states, one step at a time.
 func (a *Automaton) measureDistances() {
 	stepping, staying := make([][]State, len(a.states)), make([][]State, len(a.states))
 	var level []State
 	for from, s := range a.states {
 		for _, t := range s.transitions {
-			if t.Kind == Follow {
+			if !t.Stays() {
 				stepping[t.To] = append(stepping[t.To], State(from))
 			} else {
 				staying[t.To] = append(staying[t.To], State(from))

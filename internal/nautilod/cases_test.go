@@ -48,6 +48,14 @@ func vocabularies(t *testing.T) web {
 	return w
 }
 
+// unlabelled writes a term as the cases do.
+func unlabelled(term rdf.Term) string {
+	if term.Kind == rdf.KindBlank {
+		return "_:"
+	}
+	return term.String()
+}
+
 func TestNavigationsOverRealVocabularies(t *testing.T) {
 	w := vocabularies(t)
 	count := 0
@@ -74,18 +82,12 @@ func TestNavigationsOverRealVocabularies(t *testing.T) {
 			t.Run(fmt.Sprintf("%s/exact=%v", c.Name, exact), func(t *testing.T) {
 				a := compile(t, c.Expression, Options{BothWays: c.BothWays, ExactIRIs: exact})
 				n := w.navigate(t, a, Rules{}, []string{c.Seed}, nil)
-				write := func(term rdf.Term) string {
-					if term.Kind == rdf.KindBlank {
-						return "_:"
-					}
-					return term.String()
-				}
 				var results, firings []string
 				for term := range n.results {
-					results = append(results, write(term))
+					results = append(results, unlabelled(term))
 				}
 				for f, rows := range n.firings {
-					firings = append(firings, fmt.Sprint(write(f.node), len(rows)))
+					firings = append(firings, fmt.Sprint(unlabelled(f.node), len(rows)))
 				}
 				lines := func(items []string) string { return strings.Join(slices.Sorted(slices.Values(items)), "\n") }
 				expect(t, "results", lines(results), lines(slices.Concat(c.Results, slices.Repeat([]string{"_:"}, c.BlankResults))))

@@ -41,7 +41,7 @@ func Compile(expression string, o Options) (*Automaton, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &Automaton{tests: c.tests, actions: c.actions, prefixes: c.prefixes, exactIRIs: o.ExactIRIs}
+	a := &Automaton{tests: c.tests, actions: c.actions, prefixes: c.labels, exactIRIs: o.ExactIRIs}
 	used := len(c.symbols)
 	// Definitions that the expression does not use are checked too, but add nothing to the automaton.
 	for _, name := range c.definitionNames() {
@@ -66,8 +66,9 @@ type test struct {
 
 // compiler holds what an expression and its definitions share.
 type compiler struct {
-	options  Options
-	prefixes namespaces
+	options Options
+	// prefixes are those that may be used, and labels those that IRIs are written with.
+	prefixes, labels namespaces
 	// symbols are the automaton's alphabet in order of first appearance: transitions without a target.
 	symbols  []Transition
 	symbolOf map[symbolKey]int
@@ -98,6 +99,11 @@ func (c *compiler) expression(text string) (*path, span, error) {
 	if err := p.prologue(c.prefixes); err != nil {
 		return nil, span{}, err
 	}
+	c.labels = maps.Clone(c.prefixes)
+	// Being shorter, the alias dct would otherwise replace dcterms for those who never write it.
+	if c.options.Prefixes["dct"] == "" && !strings.Contains(text, "dct:") {
+		delete(c.labels, "dct")
+	}
 	start := p.skip()
 	tree, err := p.whole()
 	return tree, p.since(start), err
@@ -116,24 +122,25 @@ func (c *compiler) intern(key symbolKey, t Transition) *path {
 // follow returns the step along a predicate, or along any if iri is empty.
 func (c *compiler) follow(iri string, inverse bool) *path {
 	t := Transition{Kind: Follow, Predicate: iri, Label: "<_>"}
-	key := iri
 	if iri != "" {
-		t.Label = c.prefixes.abbreviate(iri)
+		t.Label, t.matched = c.labels.abbreviate(iri), withTwins([]string{iri}, c.options.ExactIRIs)
 	}
-	if twin, ok := schemaTwin(iri); ok && !c.options.ExactIRIs {
-		t.twin, key = twin, min(iri, twin)
-	}
-	directed := func(inverse bool) *path {
-		t := t
-		if inverse {
-			t.Inverse, t.Label = true, "^"+t.Label
-		}
-		return c.intern(symbolKey{Follow, key, inverse}, t)
-	}
+	return c.oriented(t, inverse)
+}
+
+// oriented returns a step in the given direction, or in both if the options say so.
+func (c *compiler) oriented(t Transition, inverse bool) *path {
 	if c.options.BothWays {
-		return combine(either, directed(false), directed(true))
+		return combine(either, c.directed(t, false), c.directed(t, true))
 	}
-	return directed(inverse)
+	return c.directed(t, inverse)
+}
+
+func (c *compiler) directed(t Transition, inverse bool) *path {
+	if t.Inverse, t.Label = inverse, strings.TrimPrefix(t.Label, "^"); inverse {
+		t.Label = "^" + t.Label
+	}
+	return c.intern(symbolKey{Follow, fmt.Sprintf("%q %q", t.matched, t.Except), inverse}, t)
 }
 
 // test compiles the ASK at where. name is that of its definition, if it has one.

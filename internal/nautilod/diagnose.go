@@ -64,10 +64,14 @@ func (w *walk) deadEnd(p pair, t *Transition) string {
 		return fmt.Sprintf("the test %s is false at %s", shorten(t.Label, 80), name)
 	case n.term.Kind == rdf.KindLiteral:
 		return fmt.Sprintf("%s is a literal, so %s cannot lead on from it", name, t.Label)
+	case !n.term.IsResource():
+		return fmt.Sprintf("%s is a triple term, so %s cannot lead on from it", name, t.Label)
 	case n.place == nowhere:
 		return fmt.Sprintf("%s is not an http(s) IRI, so it has no description", name)
 	case w.graph.Len() == 0:
 		return fmt.Sprintf("the description of %s is empty", name)
+	case t.Kind == Spread:
+		return ""
 	case !mentions(w.graph, self):
 		return w.notMentioned(n)
 	}
@@ -96,30 +100,30 @@ func (w *walk) notMentioned(n *node) string {
 		return fmt.Sprintf("%s; did you mean %s?", reason, w.display(rdf.IRI(near)))
 	}
 	if main != 0 {
-		return fmt.Sprintf("%s; it says most about %s", reason, w.display(w.graph.Term(main)))
+		return fmt.Sprintf("%s; it says most about %s, and the step <#> leads to all that it describes", reason, w.display(w.graph.Term(main)))
 	}
-	return reason
+	return reason + "; the step <#> leads to all that it describes"
 }
 
 func (w *walk) noSuchPredicate(n *node, self rdf.ID, t *Transition) string {
-	matches := func(iri string) bool { return t.Predicate == "" || iri == t.Predicate || iri == t.twin }
 	same, opposite := w.predicates(self, t.Inverse), w.predicates(self, !t.Inverse)
-	if slices.ContainsFunc(same, matches) {
+	if slices.ContainsFunc(same, t.Matches) {
 		return "" // it only leads back to the same pair
 	}
 	step := func(iri string, inverse bool) string {
-		label := "<_>"
-		if iri != "" {
-			label = w.display(rdf.IRI(iri))
-		}
+		label := w.display(rdf.IRI(iri))
 		if inverse {
 			return "^" + label
 		}
 		return label
 	}
 	reason := fmt.Sprintf("%s has no %s", w.display(n.term), t.Label)
-	if slices.ContainsFunc(opposite, matches) {
-		return fmt.Sprintf("%s, but has it in the other direction: write %s, or use --both-ways", reason, step(t.Predicate, !t.Inverse))
+	if slices.ContainsFunc(opposite, t.Matches) {
+		turned, wasInverse := strings.CutPrefix(t.Label, "^")
+		if !wasInverse {
+			turned = "^" + turned
+		}
+		return fmt.Sprintf("%s, but has it in the other direction: write %s, or use --both-ways", reason, turned)
 	}
 	if near, ok := nearestIRI(t.Predicate, same); ok {
 		return fmt.Sprintf("%s; did you mean %s?", reason, step(near, t.Inverse))

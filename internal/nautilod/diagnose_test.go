@@ -20,7 +20,8 @@ func TestDiagnose(t *testing.T) {
 		{"x:Rome", ":id/a", "<urn:x:1> is not an http(s) IRI, so it has no description"},
 		{"x:Rome", "a?[ASK { ?ctx a ?t }]", "x:Rome has no rdf:type; it has dbp:mayor, :id, :part, rdfs:label\nthe test [ASK { ?ctx a ?t }] is false at x:Rome"},
 		{"x:rome", "a|:p", "the document http://x.example/data says nothing of x:rome; did you mean x:Rome?"},
-		{"x:Paris", "a", "the document http://x.example/data says nothing of x:Paris; it says most about x:Rome"},
+		{"x:Paris", "a", "the document http://x.example/data says nothing of x:Paris; it says most about x:Rome, and the step <#> leads to all that it describes"},
+		{"x:film", "^!a", "x:film has no ^!rdf:type, but has it in the other direction: write !rdf:type, or use --both-ways"},
 		{"x:Rome", "dbp:mayor/a", ""},
 		{"x:Rome", ":part/:p", ""},
 	} {

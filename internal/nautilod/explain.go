@@ -41,7 +41,7 @@ func (a *Automaton) String() string {
 func (a *Automaton) DOT() string {
 	// Graphviz reads backslash escapes and HTML entities inside a quoted label.
 	escape := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;")
-	styles := [...]string{Follow: "solid", Test: "dashed", Act: "dotted"}
+	styles := [...]string{Follow: "solid", Test: "dashed", Act: "dotted", Spread: "solid"}
 	var b strings.Builder
 	b.WriteString("digraph automaton {\n  rankdir=LR;\n  node [shape=circle];\n  start [shape=point];\n")
 	fmt.Fprintf(&b, "  start -> %d;\n", a.Start())

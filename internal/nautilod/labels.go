@@ -2,7 +2,7 @@ package nautilod
 
 import "maps"
 
-// Prefixes returns the prefixes that the expression could use, its own PREFIX lines included.
+// Prefixes returns the prefixes to write IRIs with, those of the expression's own PREFIX lines included.
 func (a *Automaton) Prefixes() map[string]string { return maps.Clone(a.prefixes) }
 
 // Abbreviate writes an IRI as the expression could: as a prefixed name, or else in angle brackets.

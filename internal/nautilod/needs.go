@@ -1,8 +1,6 @@
 package nautilod
 
 import (
-	"slices"
-
 	"github.com/nautilod/swget/internal/sparql"
 )
 
@@ -41,18 +39,7 @@ func (a *Automaton) Predicates() []string {
 			}
 		}
 	}
-	return a.withTwins(sortedSet(named))
-}
-
-// withTwins returns a sorted set of the IRIs and of all that they match.
-func (a *Automaton) withTwins(iris []string) []string {
-	all := slices.Clone(iris)
-	for _, iri := range iris {
-		if twin, ok := schemaTwin(iri); ok && !a.exactIRIs {
-			all = append(all, twin)
-		}
-	}
-	return sortedSet(all)
+	return withTwins(sortedSet(named), a.exactIRIs)
 }
 
 // query returns that of a test or an action, and nil for a step.
@@ -71,13 +58,13 @@ func (a *Automaton) needsOf(t *Transition) needs {
 	case query != nil && query.Reads().AnyIncoming:
 		return needs{true, Incoming{All: true}}
 	case query != nil:
-		return needs{query.ReadsGraph(), Incoming{Predicates: a.withTwins(query.Reads().Incoming)}}
+		return needs{query.ReadsGraph(), Incoming{Predicates: withTwins(query.Reads().Incoming, a.exactIRIs)}}
 	case !t.Inverse:
 		return needs{own: true}
 	case t.Predicate == "":
 		return needs{incoming: Incoming{All: true}}
 	}
-	return needs{incoming: Incoming{Predicates: a.withTwins([]string{t.Predicate})}}
+	return needs{incoming: Incoming{Predicates: t.matched}}
 }
 
 // gatherNeeds gives each state the needs of its transitions, and hands them back along tests and actions.

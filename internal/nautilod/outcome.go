@@ -56,13 +56,33 @@ type Outcome struct {
 // Edge is a transition that was taken. From is a settled pair.
 type Edge struct {
 	From, To Pair
-	// Predicate is that of the triple followed, or "" for a passed test or an action.
+	// Predicate is that of the triple followed, "" for a passed test or an action, or [Subjects].
 	Predicate string
 	// Inverse is set if the triple has To as its subject and From as its object.
 	Inverse bool
 	// StandIn is the twin that the triple has in From's place, if any.
 	StandIn string
 }
+
+// Subjects is the Predicate of an edge that the step <#> made, along no triple. It is stored, so it never changes.
+const Subjects = "#"
+
+// Makes reports whether t is a transition that an edge like e may come from.
+func (t Transition) Makes(e Edge) bool {
+	if t.To != e.To.State || t.Inverse != e.Inverse {
+		return false
+	}
+	switch e.Predicate {
+	case "":
+		return t.Stays()
+	case Subjects:
+		return t.Kind == Spread
+	}
+	return t.Matches(e.Predicate)
+}
+
+// HasTriple reports whether e followed a triple.
+func (e Edge) HasTriple() bool { return e.Predicate != "" && e.Predicate != Subjects }
 
 // Firing is an action whose query had rows at a node.
 type Firing struct {

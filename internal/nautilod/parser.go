@@ -15,6 +15,8 @@ type path struct {
 	min, max int
 	// parts is the size with every repetition written out.
 	parts int
+	// inverse is kept once known, so that many inversions of a long path stay quick.
+	inverse *path
 }
 
 type operator uint8
@@ -51,11 +53,6 @@ type parser struct {
 	*compiler
 	scanner
 	depth int
-	// last is the most recent step without a direction or a suffix: all that ^-1 may apply to.
-	last struct {
-		step *path
-		iri  string
-	}
 }
 
 func (p *parser) whole() (*path, error) {
@@ -71,7 +68,7 @@ func (p *parser) whole() (*path, error) {
 
 // missingSlash is the hint for a step that follows another with no operator between.
 func (p *parser) missingSlash() string {
-	if ahead := p.scanner; ahead.name() != "" || p.at(":") || p.at("(") || p.at("<") || p.at("{") || p.at("^") {
+	if ahead := p.scanner; ahead.name() != "" || p.at(":") || p.at("(") || p.at("<") || p.at("{") || p.at("^") || p.at("!") {
 		return `join steps with "/"`
 	}
 	return ""
@@ -138,21 +135,24 @@ func (p *parser) atom() (*path, error) {
 	case p.take("{"):
 		return p.reference(start)
 	case p.take("^"):
-		iri, err := p.predicate("a predicate after ^", "to reverse a longer path, reverse its order and each predicate in it")
-		if err != nil {
-			return nil, err
-		}
-		return p.follow(iri, true), nil
-	}
-	if ahead := p.scanner; ahead.name() != "" && ahead.at("(") && !p.atQuery() {
+		return p.inverse(start)
+	case p.take("!"):
+		return p.negated()
+	case p.take("<#>"):
+		return p.intern(symbolKey{kind: Spread}, Transition{Kind: Spread, Label: "<#>"}), nil
+	case p.atAction():
 		return p.action()
 	}
 	iri, err := p.predicate(`a predicate, an action, {Name} or "("`, p.atomHint())
 	if err != nil {
 		return nil, err
 	}
-	p.last.step, p.last.iri = p.follow(iri, false), iri
-	return p.last.step, nil
+	return p.follow(iri, false), nil
+}
+
+func (p *parser) atAction() bool {
+	ahead := p.scanner
+	return ahead.name() != "" && ahead.at("(") && !p.atQuery()
 }
 
 func (p *parser) atQuery() bool {
@@ -293,12 +293,8 @@ func (p *parser) suffix(operand *path) (*path, error) {
 		return repeated(operand, 1, unbounded), nil
 	case p.take("?"):
 		return repeated(operand, 0, 1), nil
-	case p.take("^", "-1"), p.take("^", "{", "-1", "}"), p.take("⁻¹"):
-		if operand != p.last.step {
-			return nil, p.since(start).fail("only a predicate can be inverted",
-				"invert each predicate: the inverse of (p/q)+ is (^q/^p)+")
-		}
-		return p.follow(p.last.iri, true), nil
+	case p.takeInverseSuffix():
+		return p.invert(operand, p.since(start))
 	case p.at("["):
 		test, err := p.testSuffix()
 		if err != nil {

@@ -3,6 +3,7 @@ package nautilod
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -26,6 +27,7 @@ func Prefixes(extra map[string]string) map[string]string {
 		"foaf":    "http://xmlns.com/foaf/0.1/",
 		"dc":      "http://purl.org/dc/elements/1.1/",
 		"dcterms": "http://purl.org/dc/terms/",
+		"dct":     "http://purl.org/dc/terms/",
 		"dcat":    "http://www.w3.org/ns/dcat#",
 		"prov":    "http://www.w3.org/ns/prov#",
 		"void":    "http://rdfs.org/ns/void#",
@@ -33,6 +35,8 @@ func Prefixes(extra map[string]string) map[string]string {
 		"hydra":   "http://www.w3.org/ns/hydra/core#",
 		"ldp":     "http://www.w3.org/ns/ldp#",
 		"tree":    "https://w3id.org/tree#",
+		"ldes":    "https://w3id.org/ldes#",
+		"as":      "https://www.w3.org/ns/activitystreams#",
 		"wd":      "http://www.wikidata.org/entity/",
 		"wdt":     "http://www.wikidata.org/prop/direct/",
 		"dbo":     "http://dbpedia.org/ontology/",
@@ -85,6 +89,9 @@ func ExpandSeed(text, expression string, o Options) (string, error) {
 	if known["dbp"] == dbpediaProperty {
 		known["dbp"] = known["dbr"]
 	}
+	if prefix, local, ok := splitPrefix(seed); ok && known[prefix] != "" {
+		seed = prefix + ":" + localEscape.ReplaceAllString(local, "$1")
+	}
 	iri, fault := known.expand(seed)
 	if fault == nil {
 		return iri, nil
@@ -96,6 +103,9 @@ func ExpandSeed(text, expression string, o Options) (string, error) {
 	}
 	return refuse(fault)
 }
+
+// localEscape finds a backslash escape in a prefixed name.
+var localEscape = regexp.MustCompile(`\\([` + strings.ReplaceAll(escapable, "-", `\-`) + `])`)
 
 // namespaces maps prefixes to the IRIs they abbreviate.
 type namespaces map[string]string

@@ -24,6 +24,8 @@ type reading struct {
 	seeds     []string
 	rules     Rules
 	bothWays  bool
+	// moreSteps are what expressions are made of besides predicates and <_>.
+	moreSteps []string
 	fired     map[string]int
 }
 
@@ -101,9 +103,10 @@ func (r *reading) count(u rdf.Term, match func(rdf.Triple) bool) int {
 }
 
 func (r *reading) predicate() (string, meaning) {
-	name, inverse := pick(r.random, ":p", ":p", ":q", ":q", "<_>"), r.random.IntN(3) == 0
-	text, predicate := name, iri(name)
-	if inverse {
+	name, inverse := pick(r.random, append([]string{":p", ":p", ":q", ":q", "<_>"}, r.moreSteps...)...), r.random.IntN(3) == 0
+	positive, negated := strings.CutPrefix(name, "!")
+	text, predicate := name, iri(positive)
+	if inverse && name != "<#>" {
 		text = fmt.Sprintf(pick(r.random, "^%s", "%s^-1", "(%s)^{-1}", "(%s)⁻¹"), name)
 	}
 	return text, func(from nodeSet) nodeSet {
@@ -111,7 +114,11 @@ func (r *reading) predicate() (string, meaning) {
 		for u := range from {
 			triples, _ := r.description(u)
 			for _, t := range triples {
-				if name != "<_>" && t.Predicate.Value != predicate {
+				if name == "<#>" {
+					to[t.Subject] = true
+					continue
+				}
+				if name != "<_>" && (t.Predicate.Value == predicate) == negated {
 					continue
 				}
 				if t.Subject == u && (!inverse || r.bothWays) {
@@ -221,6 +228,7 @@ func TestStepAgreesWithTheSetSemantics(t *testing.T) {
 	for seed := range uint64(rounds) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		r := newReading(random)
+		r.moreSteps = []string{"!:p", "!:q", "<#>"}
 		text, evaluate := r.expression(1 + random.IntN(4))
 		start := nodeSet{}
 		for _, s := range r.seeds {

@@ -47,7 +47,7 @@ func parseQuery(where span, prefixes namespaces, o Options, alone bool) (*sparql
 		UnknownPrefix: func(prefix string) error { return known.unknown(prefix) },
 	}
 	if !o.ExactIRIs {
-		options.Twin = schemaTwin
+		options.Twins = schemaTwins
 	}
 	query, err := sparql.Parse(where.text(), options)
 	if err == nil {

@@ -97,11 +97,14 @@ func splitPort(authority string) (host, port string) {
 	return host, port
 }
 
-func canonicalHost(host string) string {
+func canonicalHost(host string) string { return strings.Trim(foldHost(host), ".") }
+
+// foldHost writes a host in lower case and in Punycode.
+func foldHost(host string) string {
 	if strings.ContainsFunc(host, func(r rune) bool { return r >= utf8.RuneSelf }) {
 		if ascii, err := idna.Lookup.ToASCII(host); err == nil {
 			host = ascii
 		}
 	}
-	return strings.ToLower(strings.Trim(host, "."))
+	return strings.ToLower(host)
 }

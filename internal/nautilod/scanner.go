@@ -105,6 +105,9 @@ func (s *scanner) keyword(word string) bool {
 	return true
 }
 
+// escapable is the punctuation that may follow a backslash in a prefixed name.
+const escapable = `_~.-!$&'()*+,;=/?#@%`
+
 // local reads what follows the colon of a prefixed name. A backslash escapes punctuation, as in SPARQL.
 func (s *scanner) local() string {
 	var b strings.Builder
@@ -113,7 +116,7 @@ func (s *scanner) local() string {
 		rest := s.rest()
 		afterDots := strings.TrimLeft(rest, ".")
 		switch next, _ := utf8.DecodeRuneInString(afterDots); {
-		case len(rest) > 1 && rest[0] == '\\' && strings.IndexByte(`_~.-!$&'()*+,;=/?#@%`, rest[1]) >= 0:
+		case len(rest) > 1 && rest[0] == '\\' && strings.IndexByte(escapable, rest[1]) >= 0:
 			b.WriteByte(rest[1])
 			s.pos += 2
 		case afterDots != rest && (isNameChar(next) || strings.ContainsRune(`:%\`, next)):

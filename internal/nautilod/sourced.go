@@ -14,15 +14,13 @@ func (w *walk) placeOf(n *node, s *state) place {
 	switch {
 	case !n.sourced:
 		return n.place
-	case !canBeSubject(n.term) && s.needs.incoming.IsZero():
+	case !n.term.IsResource() && s.needs.incoming.IsZero():
 		return nowhere
 	case n.place == inHand && n.held.covers(s.needs):
 		return inHand
 	}
 	return elsewhere
 }
-
-func canBeSubject(term rdf.Term) bool { return term.Kind == rdf.KindIRI || term.Kind == rdf.KindBlank }
 
 // under records that a node was found among the own triples of one in hand, which a blank node's own come with.
 func (w *walk) under(index int32) {
@@ -101,7 +99,7 @@ func (w *walk) eachIncoming(object rdf.ID, in Incoming, yield func(rdf.IDTriple)
 // sourcedStandIn returns the twin that takes the place of n in state s, or 0. Only seeds, schema.org's
 // terms and nodes that were redirected have one. A link to the node counts only if the state needs it.
 func (w *walk) sourcedStandIn(n *node, s *state) rdf.ID {
-	if _, schema := schemaTwin(n.term.Value); !schema && len(n.aliases) == 0 && !w.rules.isSeed(n.term.Value) {
+	if _, schema := schemaTerm(n.term.Value); !schema && len(n.aliases) == 0 && !w.rules.isSeed(n.term.Value) {
 		return 0
 	}
 	linked := func(id rdf.ID) bool {

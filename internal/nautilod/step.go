@@ -101,6 +101,8 @@ func (w *walk) handle(ctx context.Context, index int32) {
 	for i := range s.transitions {
 		if t := &s.transitions[i]; t.Kind == Follow {
 			w.follow(index, t)
+		} else if t.Kind == Spread {
+			w.spread(index, t)
 		} else if w.evaluate(ctx, index, t) && !slices.Contains(stayed, t.To) {
 			// Two tests or actions between the same pairs are one edge, since an edge does not name them.
 			stayed = append(stayed, t.To)
@@ -152,10 +154,7 @@ func (w *walk) follow(from int32, t *Transition) {
 		w.followPredicate(from, self, 0, t)
 		return
 	}
-	for _, iri := range [...]string{t.Predicate, t.twin} {
-		if iri == "" {
-			continue
-		}
+	for _, iri := range t.matched {
 		if predicate := w.graph.ID(rdf.IRI(iri)); predicate != 0 {
 			w.followPredicate(from, self, predicate, t)
 		}
@@ -168,6 +167,9 @@ func (w *walk) followPredicate(from int32, self, predicate rdf.ID, t *Transition
 		subject, object = 0, self
 	}
 	for triple := range w.graph.Match(subject, predicate, object) {
+		if len(t.Except) > 0 && !t.Matches(w.graph.Term(triple.P).Value) {
+			continue
+		}
 		var target int32
 		if t.Inverse {
 			target = w.nodeAt(triple.S)
@@ -175,7 +177,27 @@ func (w *walk) followPredicate(from int32, self, predicate rdf.ID, t *Transition
 			target = w.nodeAt(triple.O)
 			w.under(target)
 		}
-		w.edges = append(w.edges, edge{from, w.reach(target, t.To), triple.P, t.Inverse})
+		w.edges = append(w.edges, edge{from: from, to: w.reach(target, t.To), predicate: triple.P, inverse: t.Inverse})
+	}
+}
+
+// spread takes the step <#>.
+func (w *walk) spread(from int32, t *Transition) {
+	p := w.pairs[from]
+	if !p.described {
+		return
+	}
+	triples := w.graph.All()
+	if w.sourced {
+		triples = w.own(w.self(&p))
+	}
+	for i, triple := range triples {
+		// Both list the triples of a subject together.
+		if i == 0 || triple.S != triples[i-1].S {
+			target := w.nodeAt(triple.S)
+			w.under(target)
+			w.edges = append(w.edges, edge{from: from, to: w.reach(target, t.To), spread: true})
+		}
 	}
 }
 

@@ -2,22 +2,10 @@ package nautilod
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/nautilod/swget/internal/rdf"
 )
-
-// schemaTwin returns a schema.org IRI under the other scheme. Publishers use both for the same terms.
-func schemaTwin(iri string) (string, bool) {
-	if term, ok := strings.CutPrefix(iri, "http://schema.org/"); ok {
-		return "https://schema.org/" + term, true
-	}
-	if term, ok := strings.CutPrefix(iri, "https://schema.org/"); ok {
-		return "http://schema.org/" + term, true
-	}
-	return "", false
-}
 
 // StandInFor returns the twin that takes the place of iri in its description g, as Step would choose
 // it, and false if g speaks of iri itself or of no twin. aliases are as in [Visit].
@@ -95,27 +83,4 @@ func (f *twinFinder) appendSpellings(ids []rdf.ID, iri string) []rdf.ID {
 		return strings.Compare(f.graph.Term(a).Value, f.graph.Term(b).Value)
 	})
 	return ids
-}
-
-// spellingKey is the same for http(s) IRIs that differ only in scheme and percent-encoding. An
-// escaped "/", "?" or "#" stays apart from the bare one, which gives an IRI its structure.
-func spellingKey(iri string) string {
-	rest, _ := afterScheme(iri)
-	if !strings.Contains(rest, "%") {
-		return rest
-	}
-	key := make([]byte, 0, len(rest))
-	for i := 0; i < len(rest); i++ {
-		c := rest[i]
-		if c == '%' && i+2 < len(rest) {
-			if octet, err := strconv.ParseUint(rest[i+1:i+3], 16, 8); err == nil {
-				c, i = byte(octet), i+2
-				if c == '/' || c == '?' || c == '#' {
-					key = append(key, 0)
-				}
-			}
-		}
-		key = append(key, c)
-	}
-	return string(key)
 }

@@ -68,9 +68,9 @@ type pair struct {
 }
 
 type edge struct {
-	from, to  int32
-	predicate rdf.ID
-	inverse   bool
+	from, to        int32
+	predicate       rdf.ID
+	inverse, spread bool
 }
 
 // question is a test or an action at a node.
@@ -218,6 +218,9 @@ func (w *walk) outcome() Outcome {
 	for i, e := range w.edges {
 		edge := &out.Edges[i]
 		edge.From, edge.To, edge.Inverse = w.pair(e.from), w.pair(e.to), e.inverse
+		if e.spread {
+			edge.Predicate = Subjects
+		}
 		if e.predicate == 0 {
 			continue
 		}

@@ -93,11 +93,15 @@ type navigation struct {
 	fetched map[string]bool
 }
 
+func newNavigation() navigation {
+	return navigation{map[rdf.Term]bool{}, map[firingKey][][]rdf.Term{}, map[Pair]bool{}, map[Edge]bool{}, map[Note]bool{}, map[string]bool{}}
+}
+
 // navigate is the simplest driver. choose picks which of n waiting pairs goes next, and whether the
 // others of its document go with it; nil is first come, first served.
 func (w web) navigate(tb testing.TB, a *Automaton, r Rules, seeds []string, choose func(n int) (int, bool)) navigation {
 	tb.Helper()
-	n := navigation{map[rdf.Term]bool{}, map[firingKey][][]rdf.Term{}, map[Pair]bool{}, map[Edge]bool{}, map[Note]bool{}, map[string]bool{}}
+	n := newNavigation()
 	r.IsSeed = func(iri string) bool { return slices.Contains(seeds, iri) }
 	var waiting []Pair
 	queued := map[Pair]bool{}
@@ -108,6 +112,9 @@ func (w web) navigate(tb testing.TB, a *Automaton, r Rules, seeds []string, choo
 		}
 		n.record(tb, out)
 		for _, p := range out.Next {
+			if p.Node.Kind != rdf.KindIRI || !Fetchable(p.Node.Value) {
+				tb.Fatalf("%v cannot be fetched", p)
+			}
 			if !queued[p] && !n.settled[p] {
 				queued[p], waiting = true, append(waiting, p)
 			}
@@ -143,11 +150,6 @@ func (w web) navigate(tb testing.TB, a *Automaton, r Rules, seeds []string, choo
 func (n navigation) record(tb testing.TB, out Outcome) {
 	tb.Helper()
 	pairs, settled := setOf(tb, slices.Concat(out.Settled, out.Next)), setOf(tb, out.Settled)
-	for _, p := range out.Next {
-		if p.Node.Kind != rdf.KindIRI || !Fetchable(p.Node.Value) {
-			tb.Fatalf("%v cannot be fetched", p)
-		}
-	}
 	for _, e := range out.Edges {
 		if !settled[e.From] || !pairs[e.To] {
 			tb.Fatalf("edge %v has an end that the outcome does not list", e)

@@ -122,6 +122,9 @@ func shape(a *nautilod.Automaton) string {
 		text = fmt.Appendln(text, a.Final(state))
 		for _, t := range a.Transitions(state) {
 			text = fmt.Appendln(text, t.Kind, t.To, t.Predicate, t.Inverse, t.Index)
+			for _, iri := range t.Except {
+				text = fmt.Appendln(text, "!", iri)
+			}
 		}
 	}
 	sum := sha256.Sum256(text)

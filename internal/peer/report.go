@@ -209,9 +209,7 @@ func (d *decoder) settlement(a *nautilod.Automaton) *settlement {
 		} else {
 			edge.Inverse, edge.StandIn, edge.To = d.flag(), d.text(), d.pair(a.States())
 		}
-		d.require(slices.ContainsFunc(a.Transitions(s.State), func(t nautilod.Transition) bool {
-			return t.To == edge.To.State && t.Inverse == edge.Inverse && (t.Kind == nautilod.Follow) == (edge.Predicate != "")
-		}))
+		d.require(slices.ContainsFunc(a.Transitions(s.State), func(t nautilod.Transition) bool { return t.Makes(edge) }))
 		return edge
 	})
 	s.firings = list(d, func() nautilod.Firing {

@@ -27,8 +27,8 @@ type Options struct {
 	ExpandIRI func(iri string) (string, error)
 	// UnknownPrefix, if set, words the error for a prefix that is not declared.
 	UnknownPrefix func(prefix string) error
-	// Twin, if set, gives another IRI that a constant IRI in a pattern, path or comparison also matches.
-	Twin func(iri string) (string, bool)
+	// Twins, if set, gives the other IRIs that a constant IRI in a pattern, path or comparison also matches.
+	Twins func(iri string) []string
 	// Context names the variable that stands for a given term everywhere, as if that were written in its place.
 	Context string
 }
@@ -54,7 +54,7 @@ func Parse(text string, o Options) (*Query, error) {
 		return nil, err
 	}
 	plan := func(substitute bool) func() *eval.Plan {
-		return sync.OnceValue(func() *eval.Plan { return eval.Compile(q, eval.Options{Substitute: substitute, Twin: o.Twin}) })
+		return sync.OnceValue(func() *eval.Plan { return eval.Compile(q, eval.Options{Substitute: substitute, Twins: o.Twins}) })
 	}
 	return &Query{algebra: q, reads: q.Reads(), substituted: plan(true), plain: plan(false)}, nil
 }

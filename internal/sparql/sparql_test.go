@@ -19,9 +19,11 @@ func options() sparql.Options {
 	return sparql.Options{
 		Prefixes: map[string]string{"": "x:", "xsd": xsd.Namespace, "s": "http://s/", "t": "https://s/"},
 		Loose:    true, Context: "ctx",
-		Twin: func(iri string) (string, bool) {
-			rest, ok := strings.CutPrefix(iri, "http://s/")
-			return "https://s/" + rest, ok
+		Twins: func(iri string) []string {
+			if rest, ok := strings.CutPrefix(iri, "http://s/"); ok {
+				return []string{"https://s/" + rest, "http://s" + rest}
+			}
+			return nil
 		},
 	}
 }

@@ -75,7 +75,7 @@ func (s *Snapshot) search(ctx context.Context, index, spread string, enough func
 func hasStays(a *nautilod.Automaton) bool {
 	for state := range nautilod.State(a.States()) {
 		for _, t := range a.Transitions(state) {
-			if t.Kind != nautilod.Follow {
+			if t.Stays() {
 				return true
 			}
 		}

@@ -22,7 +22,7 @@ type transition struct {
 }
 
 func automatonOf(a *nautilod.Automaton) automaton {
-	kinds := [...]string{nautilod.Follow: "follow", nautilod.Test: "test", nautilod.Act: "action"}
+	kinds := [...]string{nautilod.Follow: "follow", nautilod.Test: "test", nautilod.Act: "action", nautilod.Spread: "follow"}
 	view := automaton{States: a.States(), Final: []nautilod.State{}, Transitions: []transition{}}
 	for state := range nautilod.State(a.States()) {
 		if a.Final(state) {

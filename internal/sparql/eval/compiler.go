@@ -9,8 +9,8 @@ import (
 
 type compiler struct {
 	*Plan
-	twin  func(iri string) (string, bool)
-	known map[rdf.Term]constant
+	otherIRIs func(iri string) []string
+	known     map[rdf.Term]constant
 }
 
 // scope is what is known of the row where a step starts.
@@ -53,20 +53,18 @@ func (c *compiler) table() int {
 
 // constant is a term of the query, looked up once for each graph.
 type constant struct {
-	term, twin rdf.Term
-	// at holds the term's ID, or its twin's if the graph has only that.
-	at slot
-	// also holds the twin's ID if the graph has both. It is NoVar if there is no twin.
-	also slot
+	term  rdf.Term
+	twins []rdf.Term
+	place
 }
 
 func (k *constant) resolve(r *run) {
-	id := r.graph.ID(k.term)
-	if k.also != algebra.NoVar {
-		if twin := r.graph.ID(k.twin); id == 0 {
+	id, also := r.graph.ID(k.term), r.row[k.also:k.also:k.end]
+	for _, term := range k.twins {
+		if twin := r.graph.ID(term); id == 0 {
 			id = twin
-		} else {
-			r.row[k.also] = twin
+		} else if twin != 0 {
+			also = append(also, twin)
 		}
 	}
 	if id == 0 {
@@ -75,21 +73,22 @@ func (k *constant) resolve(r *run) {
 	r.row[k.at] = id
 }
 
-func (c *compiler) twinOf(t rdf.Term) (twin rdf.Term, ok bool) {
-	if c.twin != nil && t.Kind == rdf.KindIRI {
-		if iri, ok := c.twin(t.Value); ok && iri != t.Value {
-			return rdf.IRI(iri), true
+func (c *compiler) twinsOf(t rdf.Term) (twins []rdf.Term) {
+	if c.otherIRIs != nil && t.Kind == rdf.KindIRI {
+		for _, iri := range c.otherIRIs(t.Value) {
+			twins = append(twins, rdf.IRI(iri))
 		}
 	}
-	return rdf.Term{}, false
+	return twins
 }
 
-// place is where a pattern finds one of its terms, with also as in constant.
-type place struct{ at, also slot }
+// place is where a pattern finds one of its terms. For a constant, at holds the ID of the first of its
+// spellings that the graph has, and the slots from also up to end hold those of any others, then zeros.
+type place struct{ at, also, end slot }
 
 func (c *compiler) place(n algebra.Node) place {
 	if n.Var != algebra.NoVar {
-		return place{n.Var, algebra.NoVar}
+		return place{at: n.Var}
 	}
 	return c.constant(n.Term)
 }
@@ -97,23 +96,25 @@ func (c *compiler) place(n algebra.Node) place {
 func (c *compiler) constant(t rdf.Term) place {
 	k, ok := c.known[t]
 	if !ok {
-		k = constant{term: t, at: c.scratch(1), also: algebra.NoVar}
-		if k.twin, ok = c.twinOf(t); ok {
-			k.also = c.scratch(1)
-		}
+		k = constant{term: t, twins: c.twinsOf(t)}
+		k.at = c.scratch(1 + len(k.twins))
+		k.also, k.end = k.at+1, slot(c.slots)
 		c.known[t] = k
 		c.constants = append(c.constants, k)
 	}
-	return place{k.at, k.also}
+	return k.place
 }
 
-// twin returns 0 unless the graph has both the place's constant and its twin.
-func (p place) twin(r *run) rdf.ID {
-	if p.also == algebra.NoVar {
-		return 0
+// twins is empty unless the graph has the place's constant in several spellings.
+func (p place) twins(r *run) []rdf.ID {
+	end := p.also
+	for end < p.end && r.row[end] != 0 {
+		end++
 	}
-	return r.row[p.also]
+	return r.row[p.also:end]
 }
 
-// has reports whether the place is bound to id or to its twin.
-func (p place) has(r *run, id rdf.ID) bool { return r.row[p.at] == id || p.twin(r) == id }
+// has reports whether the place is bound to id or to a twin of it.
+func (p place) has(r *run, id rdf.ID) bool {
+	return r.row[p.at] == id || slices.Contains(p.twins(r), id)
+}

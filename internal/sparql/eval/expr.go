@@ -2,6 +2,7 @@ package eval
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/sparql/algebra"
@@ -101,23 +102,23 @@ func apply(f function.Func, args []expr) expr {
 	}
 }
 
-// twins returns the twin of each expression that is a constant IRI and has one, else the zero Term.
-func (c *compiler) twins(list []algebra.Expr) []rdf.Term {
-	twins := make([]rdf.Term, len(list))
+// twins returns the twins of each expression, of which only a constant IRI has any.
+func (c *compiler) twins(list []algebra.Expr) [][]rdf.Term {
+	twins := make([][]rdf.Term, len(list))
 	for i, e := range list {
 		if constant, ok := e.(algebra.Constant); ok {
-			twins[i], _ = c.twinOf(constant.Term)
+			twins[i] = c.twinsOf(constant.Term)
 		}
 	}
 	return twins
 }
 
-func withTwins(equal function.Func, twins []rdf.Term) function.Func {
-	if twins[0].IsZero() && twins[1].IsZero() {
+func withTwins(equal function.Func, twins [][]rdf.Term) function.Func {
+	if twins[0] == nil && twins[1] == nil {
 		return equal
 	}
 	return func(_ *function.Env, args []rdf.Term) rdf.Term {
-		return function.Bool(args[0] == args[1] || args[0] == twins[1] || args[1] == twins[0])
+		return function.Bool(args[0] == args[1] || slices.Contains(twins[1], args[0]) || slices.Contains(twins[0], args[1]))
 	}
 }
 
@@ -136,14 +137,14 @@ func connective(operands []expr, decisive bool) expr {
 	}
 }
 
-func membership(left expr, list []expr, twins []rdf.Term) expr {
+func membership(left expr, list []expr, twins [][]rdf.Term) expr {
 	return func(r *run) rdf.Term {
 		t, result := left(r), function.Bool(false)
 		for i, item := range list {
 			other := item(r)
 			if t.IsZero() || other.IsZero() || !r.Work(weight(t)+weight(other)) {
 				result = rdf.Term{}
-			} else if equal, ok := function.Truth(function.Equal(t, other)); equal || t == twins[i] {
+			} else if equal, ok := function.Truth(function.Equal(t, other)); equal || slices.Contains(twins[i], t) {
 				return function.Bool(true)
 			} else if !ok {
 				result = rdf.Term{}

@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/nautilod/swget/internal/rdf"
@@ -50,14 +51,20 @@ func (s *pathStep) run(r *run) bool {
 		return s.fromEveryNode(r, arrive)
 	case !r.isNode(from) && !slices.ContainsFunc(s.anchors, func(a slot) bool { return r.row[a] != 0 }):
 		return true // between two variables, even the empty path joins only nodes of the graph
-	case start.twin(r) == 0:
+	case len(start.twins(r)) == 0:
 		return w(r, from, arrive)
 	}
 	reached := map[rdf.ID]bool{}
-	return w(r, from, func(id rdf.ID) bool {
-		reached[id] = true
-		return arrive(id)
-	}) && w(r, start.twin(r), func(id rdf.ID) bool { return reached[id] || arrive(id) })
+	for _, spelling := range append([]rdf.ID{from}, start.twins(r)...) {
+		earlier := maps.Clone(reached)
+		if !w(r, spelling, func(id rdf.ID) bool {
+			reached[id] = true
+			return earlier[id] || arrive(id)
+		}) {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *pathStep) fromEveryNode(r *run, arrive func(rdf.ID) bool) bool {
@@ -110,9 +117,10 @@ func (c *compiler) link(p *algebra.Path, forward bool) walk {
 		near, far = far, near
 	}
 	return func(r *run, from rdf.ID, yield func(rdf.ID) bool) bool {
-		var wanted, twins pattern
+		var wanted pattern
+		var twins [3][]rdf.ID
 		if wanted[near] = from; !negated {
-			wanted[1], twins[1] = r.row[predicates[0].at], predicates[0].twin(r)
+			wanted[1], twins[1] = r.row[predicates[0].at], predicates[0].twins(r)
 		}
 		return r.Work(1) && (!r.inGraph(wanted) || r.matchTwins(wanted, twins, func(t rdf.IDTriple) bool {
 			excluded := negated && slices.ContainsFunc(predicates, func(p place) bool { return p.has(r, t.P) })

@@ -18,8 +18,8 @@ import (
 type Options struct {
 	// Substitute makes the query's Context variable a constant, given with each evaluation.
 	Substitute bool
-	// Twin, if set, gives another IRI that a constant IRI also matches.
-	Twin func(iri string) (string, bool)
+	// Twins, if set, gives the other IRIs that a constant IRI also matches.
+	Twins func(iri string) []string
 }
 
 // Plan is a compiled query. It is safe for concurrent use.
@@ -42,7 +42,7 @@ func Compile(q *algebra.Query, o Options) *Plan {
 	if o.Substitute {
 		p.context = q.Context
 	}
-	c := &compiler{Plan: p, twin: o.Twin, known: map[rdf.Term]constant{}}
+	c := &compiler{Plan: p, otherIRIs: o.Twins, known: map[rdf.Term]constant{}}
 	s := *q.Select
 	switch {
 	case !q.Ask:

@@ -24,16 +24,17 @@ func (c *compiler) triple(t algebra.Triple, next step) step {
 }
 
 func (s *tripleStep) run(r *run) bool {
-	var wanted, twins pattern
+	var wanted pattern
+	var twins [3][]rdf.ID
 	for i, p := range s.places {
-		wanted[i], twins[i] = r.row[p.at], p.twin(r)
+		wanted[i], twins[i] = r.row[p.at], p.twins(r)
 	}
 	switch {
 	case !r.Work(1):
 		return false
 	case !r.inGraph(wanted):
 		return true
-	case twins != pattern{}:
+	case len(twins[0])+len(twins[1])+len(twins[2]) > 0:
 		return r.matchTwins(wanted, twins, func(t rdf.IDTriple) bool { return s.found(r, wanted, t) })
 	}
 	for t := range r.graph.Match(wanted[0], wanted[1], wanted[2]) {
@@ -57,13 +58,14 @@ func (s *tripleStep) found(r *run, wanted pattern, t rdf.IDTriple) bool {
 	return more
 }
 
-// matchTwins yields the triples that fit a pattern with any of its terms replaced by its twin, 0 for none.
+// matchTwins yields the triples that fit a pattern with any of its terms replaced by a twin.
 // A fact that is stated in several spellings comes once.
-func (r *run) matchTwins(wanted, twins pattern, yield func(rdf.IDTriple) bool) bool {
+func (r *run) matchTwins(wanted pattern, twins [3][]rdf.ID, yield func(rdf.IDTriple) bool) bool {
 	spellings := append(make([]pattern, 0, 8), wanted)
-	for i, twin := range twins {
+	for i := range twins {
 		for _, p := range spellings {
-			if p[i] = twin; twin != 0 {
+			for _, twin := range twins[i] {
+				p[i] = twin
 				spellings = append(spellings, p)
 			}
 		}

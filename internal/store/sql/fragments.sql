@@ -114,7 +114,7 @@ SELECT source.*, CASE WHEN inverse THEN to_node ELSE here.node END AS subject,
        CASE WHEN inverse THEN here.node ELSE to_node END AS object,
        CASE WHEN NOT inverse THEN to_type WHEN starts_with(here.node, '_:') THEN '_' ELSE '' END AS type
 FROM source, LATERAL (SELECT coalesce(nullif(stand_in, ''), from_node) AS node) here
-WHERE predicate <> ''
+WHERE predicate NOT IN ('', '#')
 
 -- name: TriplesDescribed
 SELECT '' AS document, s.subject, t.*

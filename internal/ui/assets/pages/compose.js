@@ -10,6 +10,7 @@ import { routeForm } from '../parts/routeform.js';
 
 const syntax = [
   ['foaf:knows', 'follow a predicate'], ['^foaf:knows', 'follow it backwards'], ['<_>', 'follow any predicate'],
+  ['!(a|b)', 'follow any other predicate'], ['<#>', 'go to every subject of the page'],
   ['a/b   a|b', 'one after the other; either'], ['e*  e+  e?  e{2,3}', 'repeat'],
   ['e[ASK { ?ctx a ?t }]', 'keep the nodes that pass a test'], ['emit(?x)[SELECT …]', 'record rows at each node'],
   ['post(URL)[SELECT …]', 'send them; also put and sendEmail'], ['e[Name]   {Name}', 'use a named test or action'],

@@ -12,12 +12,15 @@ export const nodeButton = (node, select) => h('button', {
 
 function pathView({ nodes, path }, select) {
   const stop = (term) => h('li', {}, nodeButton(nodes.find((node) => keyOf(node.term) === keyOf(term)), select));
-  const steps = path.map((edge) => [
-    h('li', { class: edge.triple ? 'step' : 'step stay' },
-      h('code', {}, clip(edge.label, 160)),
-      edge.triple && h('small', {}, edge.inverse && 'backwards, ', 'in ', webLink(edge.triple.document, edge.triple.document.replace(/^https?:\/\//, '')))),
-    edge.triple && stop(edge.to),
-  ]);
+  const steps = path.map((edge) => {
+    const moves = edge.triple || edge.subjects;
+    return [
+      h('li', { class: moves ? 'step' : 'step stay' },
+        h('code', {}, clip(edge.label, 160)),
+        moves && h('small', {}, edge.inverse && 'backwards, ', 'in ', webLink(moves.document, moves.document.replace(/^https?:\/\//, '')))),
+      moves && stop(edge.to),
+    ];
+  });
   return h('ol', { class: 'path' }, stop(path[0].from), steps);
 }
 
