@@ -7,9 +7,9 @@ package connect
 import (
 	"fmt"
 	"os"
-	"path/filepath"
-	"runtime"
 	"strconv"
+
+	"github.com/nautilod/swget/internal/services/home"
 )
 
 // Settings say where the services are. An empty address leaves that service to the embedded default.
@@ -64,14 +64,9 @@ func FromEnv() (Settings, error) {
 	if _, err := strconv.ParseBool(s.TemporalTLS); err != nil && s.TemporalTLS != "" {
 		return Settings{}, fmt.Errorf("SWGET_TEMPORAL_TLS is %q: set it to true or false", s.TemporalTLS)
 	}
-	s.Home = defaultHome()
-	if home := os.Getenv("SWGET_HOME"); home != "" {
-		var err error
-		if s.Home, err = filepath.Abs(home); err != nil {
-			return Settings{}, fmt.Errorf("cannot resolve SWGET_HOME (%w): set it to an absolute path", err)
-		}
-	}
-	return s, nil
+	var err error
+	s.Home, err = home.Dir()
+	return s, err
 }
 
 // Environ returns the NAME=value lines, secrets included, that lead another process to the same services.
@@ -83,19 +78,4 @@ func (s Settings) Environ() []string {
 		}
 	}
 	return lines
-}
-
-func defaultHome() string {
-	if data := os.Getenv("XDG_DATA_HOME"); filepath.IsAbs(data) {
-		return filepath.Join(data, "swget")
-	}
-	home, err := os.UserHomeDir()
-	switch {
-	case err != nil:
-		return ""
-	case runtime.GOOS == "darwin":
-		return filepath.Join(home, "Library", "Application Support", "swget")
-	default:
-		return filepath.Join(home, ".local", "share", "swget")
-	}
 }

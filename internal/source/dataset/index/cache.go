@@ -32,6 +32,8 @@ type Cache struct {
 	Dir string
 	// Waiting, unless nil, is called when Build begins to wait for another builder of the same index.
 	Waiting func()
+	// Temporary says that the directory will not outlast the process, so that nothing need reach the disk.
+	Temporary bool
 
 	runLength int
 }
@@ -134,7 +136,11 @@ func (c Cache) write(ctx context.Context, key Key, fill func(*Builder) error) er
 	if err := b.finish(ctx); err != nil {
 		return err
 	}
-	if err := cmp.Or(scratch.Truncate(0), file.Sync(), file.Close()); err != nil {
+	err := scratch.Truncate(0)
+	if err == nil && !c.Temporary {
+		err = file.Sync()
+	}
+	if err := cmp.Or(err, file.Close()); err != nil {
 		return err
 	}
 	return os.Rename(file.Name(), c.path(key, indexSuffix))

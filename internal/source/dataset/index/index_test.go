@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
@@ -35,7 +36,7 @@ func adding(quads []rdf.Quad) func(*Builder) error {
 }
 
 func build(t *testing.T, quads ...rdf.Quad) *Index {
-	x := must(Cache{Dir: t.TempDir(), runLength: 300}.Build(t.Context(), "k", adding(quads)))
+	x := must(Cache{Dir: t.TempDir(), Temporary: true, runLength: 300}.Build(t.Context(), "k", adding(quads)))
 	t.Cleanup(func() { _ = x.Close() })
 	return x
 }
@@ -169,5 +170,30 @@ func TestOneOfManyBuildsAndAFailureLeavesNothing(t *testing.T) {
 	}
 	if all.Wait(); builds.Load() != 1 {
 		t.Errorf("it was built %d times", builds.Load())
+	}
+}
+
+func TestPruneSparesWhatIsUsedKeptOrBeingBuilt(t *testing.T) {
+	cache, old := Cache{Dir: t.TempDir()}, time.Now().Add(-time.Hour)
+	for _, key := range []Key{"unused", "used", "kept"} {
+		must(0, must(cache.Build(t.Context(), key, adding(nil))).Close())
+		must(0, os.Chtimes(cache.path(key, indexSuffix), old, old))
+	}
+	must(0, must(cache.Open("used")).Close())
+	must(0, os.WriteFile(cache.path("killed", partialSuffix), []byte("x"), 0o600))
+	must(0, must(cache.Build(t.Context(), "building", func(*Builder) error {
+		for _, dryRun := range []bool{true, false} {
+			if pruned := must(cache.Prune(old.Add(time.Minute), map[Key]bool{"kept": true}, dryRun)); pruned.Indexes != 1 {
+				t.Errorf("dry run %v: got %+v", dryRun, pruned)
+			}
+		}
+		return nil
+	})).Close())
+	var left []string
+	for _, entry := range must(os.ReadDir(cache.Dir)) {
+		left = append(left, entry.Name())
+	}
+	if !slices.Equal(left, []string{"building.index", "kept.index", "used.index"}) {
+		t.Errorf("left: %v", left)
 	}
 }
