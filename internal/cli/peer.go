@@ -58,7 +58,7 @@ A request that passes a limit is refused, and its client turns to HTTP.`,
 				"Set it to that server's URL, or try one beside `swget serve` with: env $(swget env) swget peer …"))
 		}
 		logger := provider.logger()
-		web, err := provider.load(files, "", logger)
+		web, err := provider.load(cmd.Context(), provider.files(files, "", logger), logger)
 		if err != nil {
 			return err
 		}

@@ -8,12 +8,14 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/publish"
+	"github.com/nautilod/swget/internal/source/dataset"
 )
 
 // provider is what publish and peer share: the files, and a log.
@@ -37,11 +39,25 @@ func (p *provider) bind(cmd *cobra.Command, defaultBase string) {
 
 func (p *provider) logger() *slog.Logger { return p.log.logger() }
 
-func (p *provider) load(files []string, defaultBase string, logger *slog.Logger) (*publish.Web, error) {
+func (p *provider) files(paths []string, defaultBase string, logger *slog.Logger) publish.Files {
+	var logged atomic.Int64
+	logged.Store(time.Now().Unix())
+	return publish.Files{
+		Paths: paths, Base: cmp.Or(p.base, defaultBase), Cache: dataset.DefaultCache(),
+		Progress: func(progress dataset.Progress) {
+			if now := time.Now().Unix(); now-logged.Load() >= 5 {
+				logged.Store(now)
+				logger.Info(progress.String())
+			}
+		},
+	}
+}
+
+func (p *provider) load(ctx context.Context, files publish.Files, logger *slog.Logger) (*publish.Web, error) {
 	if p.base != "" && !nautilod.Fetchable(p.base) {
 		return nil, usage(fmt.Errorf("--base: %q is not an http or https IRI", p.base))
 	}
-	web, err := publish.LoadWithBase(cmp.Or(p.base, defaultBase), files...)
+	web, err := files.Load(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -59,11 +75,13 @@ func publishCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "publish FILE...",
 		Short: "Serve RDF files as Linked Data",
-		Long: `Serve RDF files, gzipped or not, as Turtle, N-Triples and JSON-LD. In N-Quads and TriG each graph is the
+		Long: `Serve RDF files, compressed or not, as Turtle, N-Triples and JSON-LD. In N-Quads and TriG each graph is the
 document at the URL that names it, so the file of --save-graph can be served as it is. In any other file an
-IRI's description is the triples that mention it, and the blank nodes below them.
+IRI's description is the triples that mention it, and the blank nodes below them. A file that is edited
+is read again.
 
-The server also works as an HTTP proxy for the hosts in the data. ` + publish.VoIDPath + ` describes it.`,
+The server also works as an HTTP proxy for the hosts in the data, and for swget on the same machine
+as an HTTPS proxy too. ` + publish.VoIDPath + ` describes it.`,
 		Example: `  swget publish people.ttl --listen :8080
   swget publish examples/web.trig &
   swget run dbr:Rome 'owl:sameAs*' --proxy http://127.0.0.1:8000`,
@@ -71,7 +89,7 @@ The server also works as an HTTP proxy for the hosts in the data. ` + publish.Vo
 	var provider provider
 	provider.bind(cmd, "the server's URL")
 	listen := cmd.Flags().String("listen", "127.0.0.1:8000", "the `ADDRESS` to serve HTTP on")
-	cmd.RunE = func(cmd *cobra.Command, files []string) error {
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		listener, err := net.Listen("tcp", *listen)
 		if err != nil {
 			return fmt.Errorf("%w: choose another address with --listen", err)
@@ -81,12 +99,13 @@ The server also works as an HTTP proxy for the hosts in the data. ` + publish.Vo
 		if address, ok := listener.Addr().(*net.TCPAddr); ok && address.IP.IsUnspecified() {
 			url = fmt.Sprintf("http://localhost:%d", address.Port)
 		}
-		web, err := provider.load(files, url+"/", logger)
+		files := provider.files(paths, url+"/", logger)
+		web, err := provider.load(cmd.Context(), files, logger)
 		if err != nil {
 			return err
 		}
 		server := &http.Server{
-			Handler: web.Site(), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute,
+			Handler: files.Live(cmd.Context(), web, logger), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute,
 			ErrorLog: slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
 		}
 		failed := make(chan error, 1)

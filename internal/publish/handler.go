@@ -16,6 +16,7 @@ import (
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
 	"github.com/nautilod/swget/internal/rdf/turtle"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 // Handler serves the documents as Turtle, N-Triples or JSON-LD, and 404 for any other URL.
@@ -24,10 +25,21 @@ import (
 // X-Forwarded-Proto, else from the connection.
 func (w *Web) Handler() http.Handler { return http.HandlerFunc(w.serve) }
 
-func (w *Web) serve(out http.ResponseWriter, r *http.Request) { respond(out, r, w.find(requestURL(r))) }
+func (w *Web) serve(out http.ResponseWriter, r *http.Request) {
+	d, err := w.find(requestURL(r))
+	respond(out, r, d, err)
+}
 
 // respond answers a request with a document, or with 404 if that is nil.
-func respond(out http.ResponseWriter, r *http.Request, d *document) {
+func respond(out http.ResponseWriter, r *http.Request, d *document, err error) {
+	if err != nil {
+		http.Error(out, err.Error(), http.StatusInternalServerError)
+		return
+	}
+	if r.Method == http.MethodConnect {
+		// It has no certificate for anybody's host. swget, told so, asks for the https URL in plain HTTP.
+		out.Header().Set(web.PlainProxyHeader, "1")
+	}
 	if r.Method != http.MethodGet && r.Method != http.MethodHead {
 		out.Header().Set("Allow", "GET, HEAD")
 		http.Error(out, "only GET and HEAD are served", http.StatusMethodNotAllowed)
@@ -44,7 +56,7 @@ func respond(out http.ResponseWriter, r *http.Request, d *document) {
 		http.Error(out, "this document comes as text/turtle, application/n-triples or application/ld+json", http.StatusNotAcceptable)
 		return
 	}
-	body, err := serialize(d.description(), chosen)
+	body, err := serialize(d.graph, chosen)
 	if err != nil {
 		http.Error(out, err.Error(), http.StatusInternalServerError)
 		return

@@ -1,200 +1,191 @@
 package publish
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"net/url"
 	"os"
-	"path/filepath"
 	"strings"
-
-	"github.com/klauspost/compress/gzip"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/decode"
-	"github.com/nautilod/swget/internal/rdf/turtle"
+	"github.com/nautilod/swget/internal/source/dataset"
+	"github.com/nautilod/swget/internal/source/dataset/index"
 )
 
-const sniffLength = 64 << 10
+// minKeptSize is the size of files below which reading them again costs less than an index lying around.
+const minKeptSize = 1 << 20
 
-// Load reads RDF files, gzipped or not, each with its own file URL as base. Graphs whose names lead to one
-// URL become one document. A syntax error is returned with its file and line.
-func Load(paths ...string) (*Web, error) { return LoadWithBase("", paths...) }
+// Files are what a Web is read from. Graphs whose names lead to one URL become one document.
+type Files struct {
+	Paths []string
+	// Base resolves relative IRIs. Without it, each file's own URL does.
+	Base string
+	// Cache and Progress are as for a dataset.Loader.
+	Cache    index.Cache
+	Progress func(dataset.Progress)
 
-// LoadWithBase is Load with a base for relative IRIs.
-func LoadWithBase(base string, paths ...string) (*Web, error) {
-	web := &Web{documents: map[string]*document{}, respelled: map[string]*document{}, hosts: map[string]bool{}}
-	for i, path := range paths {
-		if err := web.readFile(path, base, fmt.Sprintf("f%d_", i)); err != nil {
-			if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-				err = pathErr.Err
-			}
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-	}
-	return web, nil
+	onlyGraphs bool
 }
 
-// readFile puts scope before each blank node's label, which means one node only within its file.
-func (w *Web) readFile(path, base, scope string) error {
-	var (
-		graph    rdf.Term
-		current  *document
-		plain    []rdf.Triple
-		named    bool
-		unplaced int
-	)
-	err := readQuads(path, base, func(q rdf.Quad) error {
-		if q.Graph != graph {
-			graph, current, named = q.Graph, w.document(q.Graph), true
+// Load reads files into an index that is not kept.
+func Load(paths ...string) (*Web, error) { return Files{Paths: paths}.Load(context.Background()) }
+
+// Load reads the files as --dataset does, except that a fault which could cost a statement is an error, with
+// its file and line. It loads no remote JSON-LD context.
+func (f Files) Load(ctx context.Context) (*Web, error) {
+	loader := dataset.Loader{Cache: f.Cache, MaxDocSize: 1 << 40, Progress: f.Progress}
+	var size int64
+	for _, path := range f.Paths {
+		if info, err := os.Stat(path); err == nil && info.IsDir() {
+			return nil, fmt.Errorf("%s is a directory: name the files in it", path)
+		} else if err == nil {
+			size += info.Size()
 		}
-		q.Subject, q.Object = scoped(q.Subject, scope), scoped(q.Object, scope)
-		switch {
-		case current != nil:
-			current.triples, w.hasGraphs = append(current.triples, q.Triple), true
-			w.triples++
-		case named:
-			unplaced++
-		default:
-			plain = append(plain, q.Triple)
+	}
+	if size < minKeptSize {
+		loader.Cache = index.Cache{}
+	}
+	w := &Web{hosts: map[string]bool{}}
+	for _, path := range f.Paths {
+		files, err := loader.Files(ctx, path)
+		if err != nil {
+			return nil, err
+		}
+		files[0].Base = cmp.Or(f.Base, files[0].Base)
+		w.files = append(w.files, files[0])
+	}
+	var err error
+	w.index, err = loader.Build(ctx, strings.Join(f.Paths, ", "), "web", w.files, func(j *dataset.Job) error {
+		l := &loading{Job: j, onlyGraphs: f.onlyGraphs, named: map[string]bool{}, summary: summary{Examples: map[string]string{}}}
+		return l.readAll(w.files)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err = json.Unmarshal(w.index.Note(), &w.summary); err == nil && f.onlyGraphs && !w.summary.HasGraphs {
+		err = nothingToReplay(f.Paths[0])
+	}
+	if err != nil {
+		_ = w.Close()
+		return nil, err
+	}
+	for space := range w.summary.Examples {
+		_, host, _ := strings.Cut(space, "://")
+		w.hosts[host] = true
+	}
+	return w, nil
+}
+
+// loading is the building of a Web's index.
+type loading struct {
+	*dataset.Job
+	onlyGraphs bool
+	summary    summary
+	// named has the IRIs that were lately made aliases. One that it has forgotten only becomes an alias twice.
+	named map[string]bool
+}
+
+func (l *loading) readAll(files []dataset.File) error {
+	for i, f := range files {
+		if err := l.readFile(f, fmt.Sprintf("f%d_", i)); err != nil {
+			return err
+		}
+	}
+	l.summary.Warnings = l.Warnings()
+	note, err := json.Marshal(l.summary)
+	l.SetNote(note)
+	return err
+}
+
+var errHasGraph = errors.New("the file has a named graph")
+
+// readFile puts scope before each blank node's label, since files may share a base.
+func (l *loading) readFile(f dataset.File, scope string) error {
+	// What becomes of a plain triple depends on whether a graph follows anywhere in its file.
+	err := l.Glance(f, decode.Receiver{Fault: refuse, Quad: func(q rdf.Quad) error {
+		if !q.Graph.IsZero() {
+			return errHasGraph
 		}
 		return nil
-	})
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return fmt.Errorf("the file is cut short: %w", err)
+	}})
+	var place placing
+	switch {
+	case errors.Is(err, errHasGraph):
+		place = &graphs{loading: l}
+	case err != nil:
+		return err
+	case l.onlyGraphs:
+		return nothingToReplay(f.Name)
+	default:
+		place = &plain{loading: l, blanks: map[string]*blank{}}
 	}
-	why := "no http(s) URL names their graph"
-	if named {
-		unplaced += len(plain)
-	} else {
-		why, unplaced = "they are about no http(s) IRI", w.distribute(plain)
-	}
-	if unplaced > 0 {
-		w.warnings = append(w.warnings, fmt.Sprintf("%s: statements left out because %s: %d", path, why, unplaced))
+	scoped := func(t rdf.Term) rdf.Term { return rdf.Blank(scope + t.Value) }
+	err = l.Read(f, decode.Receiver{Fault: refuse, Quad: func(q rdf.Quad) error {
+		q.Subject, q.Object = q.Subject.MapBlanks(scoped), q.Object.MapBlanks(scoped)
+		l.summary.Triples++
+		return place.add(q)
+	}})
+	if count, why := place.leftOut(); count > 0 {
+		l.summary.Triples -= count
+		l.Warn(fmt.Sprintf("%s: statements left out because %s: %d", f.Name, why, count))
 	}
 	return err
 }
 
-func readQuads(path, base string, emit func(rdf.Quad) error) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }()
-	if base == "" {
-		if base, err = filepath.Abs(path); err != nil {
-			return err
-		}
-		base = (&url.URL{Scheme: "file", Path: filepath.ToSlash(base)}).String()
-	}
-	switch extension(path) {
-	case ".rdf", ".rdfs", ".owl", ".xml", ".jsonld", ".json", ".html", ".htm", ".xhtml":
-		return readDocument(file, base, emit)
-	}
-	text, err := unpack(file)
-	if err != nil {
-		return err
-	}
-	return parse(text, syntaxOf(path, text), base, emit)
-}
-
-// readDocument reads the syntaxes outside Turtle's family, as plain triples. It loads no remote context.
-func readDocument(file *os.File, base string, emit func(rdf.Quad) error) error {
-	source := decode.Source{Name: file.Name(), Local: true, MaxSize: 1 << 40}
-	content, err := decode.Read(context.Background(), file, source, decode.Options{Base: base, Strict: true})
-	if err != nil {
-		return err
-	}
-	for triple := range content.Graph.Triples() {
-		if err := emit(rdf.Quad{Triple: triple}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func extension(path string) string {
-	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
-}
-
-// parse stops at the first fault, other than an odd term.
-func parse(text io.Reader, syntax turtle.Syntax, base string, emit func(rdf.Quad) error) error {
-	var broken error
-	options := rdf.ParseOptions{Base: base, Warn: func(w rdf.Warning) {
-		if broken == nil && !aboutOddTerm(w) {
-			broken = (*rdf.SyntaxError)(&w)
-		}
-	}}
-	err := turtle.Parse(text, syntax, options, func(q rdf.Quad) error {
-		if broken != nil {
-			return broken
-		}
-		return emit(q)
-	})
-	return cmp.Or(broken, err)
-}
-
-// aboutOddTerm tells the warnings for a term that is kept as it is. The real Web has such terms, so a saved
-// one has too. Any other fault could cost a statement, and a replay would then quietly give another answer.
-func aboutOddTerm(w rdf.Warning) bool {
-	return strings.HasPrefix(w.Message, "the IRI ") || strings.HasPrefix(w.Message, "the language tag ") ||
-		strings.Contains(w.Message, " is not a valid xsd:")
-}
-
-func scoped(t rdf.Term, scope string) rdf.Term {
-	if t.Kind == rdf.KindBlank {
-		t.Value = scope + t.Value
-	}
-	return t
-}
-
-// unpack undoes gzip and UTF-16. It goes by the first bytes, since downloads and editors keep a file's name.
-func unpack(file io.Reader) (*bufio.Reader, error) {
-	r := bufio.NewReaderSize(file, sniffLength)
-	if startsWith(r, "\x1f\x8b") {
-		unzipped, err := gzip.NewReader(r)
-		if err != nil {
-			return nil, fmt.Errorf("the gzip header is broken: %w", err)
-		}
-		r = bufio.NewReaderSize(unzipped, sniffLength)
-	}
-	if startsWith(r, "\xff\xfe") || startsWith(r, "\xfe\xff") || startsWith(r, "\xef\xbb\xbf") {
-		r = bufio.NewReaderSize(transform.NewReader(r, unicode.BOMOverride(transform.Nop)), sniffLength)
-	}
-	return r, nil
-}
-
-// startsWith can ignore an error: files and gzip streams repeat it at the next read.
-func startsWith(r *bufio.Reader, prefix string) bool {
-	head, _ := r.Peek(len(prefix))
-	return string(head) == prefix
-}
-
-// syntaxOf goes by the file's name, else by its first statement. TriG also reads Turtle, and N-Quads
-// N-Triples.
-func syntaxOf(path string, text *bufio.Reader) turtle.Syntax {
-	switch extension(path) {
-	case ".nq", ".nquads", ".nt":
-		return turtle.NQuads
-	case ".trig", ".ttl":
-		return turtle.TriG
-	}
-	head, _ := text.Peek(sniffLength)
-	syntax := turtle.TriG
-	// The head may end in mid-statement, so only what comes before an error counts.
-	_ = parse(bytes.NewReader(head), turtle.NQuads, "", func(q rdf.Quad) error {
-		if !q.Graph.IsZero() {
-			syntax = turtle.NQuads
-		}
+// refuse lets only the faults pass that leave an odd term as it is. The real Web has such terms, so a saved
+// one has too. Any other could cost a statement, and a replay would then quietly give another answer.
+func refuse(w rdf.Warning) error {
+	if strings.HasPrefix(w.Message, "the IRI ") || strings.HasPrefix(w.Message, "the language tag ") ||
+		strings.Contains(w.Message, " is not a valid xsd:") {
 		return nil
-	})
-	return syntax
+	}
+	return (*rdf.SyntaxError)(&w)
 }
+
+// name makes a term lead to its document, and reports whether it has one.
+func (l *loading) name(t rdf.Term) (bool, error) {
+	if t.Kind != rdf.KindIRI || l.named[t.Value] {
+		return t.Kind == rdf.KindIRI, nil
+	}
+	at, ok := parseAddress(t.Value)
+	if !ok {
+		return false, nil
+	}
+	if len(l.named) >= 1<<17 {
+		clear(l.named)
+	}
+	iri := strings.Clone(t.Value)
+	l.named[iri] = true
+	space, url := at.scheme+"://"+at.host, rdf.DocumentURL(iri)
+	if least, ok := l.summary.Examples[space]; !ok || url < least {
+		l.summary.Examples[space] = url
+	}
+	return true, l.Alias(at.loose(), at.exact(), t)
+}
+
+// placing puts the statements of one file in their documents.
+type placing interface {
+	add(rdf.Quad) error
+	// leftOut counts those that are in none.
+	leftOut() (count int, why string)
+}
+
+// graphs places the statements of a file that has named graphs.
+type graphs struct {
+	*loading
+	unplaced int
+}
+
+func (g *graphs) add(q rdf.Quad) error {
+	if placed, err := g.name(q.Graph); !placed || err != nil {
+		g.unplaced++
+		return err
+	}
+	g.summary.HasGraphs = true
+	return g.Add(q)
+}
+
+func (g *graphs) leftOut() (int, string) { return g.unplaced, "no http(s) URL names their graph" }

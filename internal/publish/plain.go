@@ -2,42 +2,78 @@ package publish
 
 import "github.com/nautilod/swget/internal/rdf"
 
-// distribute puts each triple in the documents of its subject and its object, along with the blank nodes
-// below it. It returns how many triples went to no document.
-func (w *Web) distribute(triples []rdf.Triple) (unplaced int) {
-	below := map[string][]int{}
-	for i, t := range triples {
-		if t.Subject.Kind == rdf.KindBlank {
-			below[t.Subject.Value] = append(below[t.Subject.Value], i)
+// plain places triples in the documents of their subject and their object, along with the blank nodes
+// below the subject.
+type plain struct {
+	*loading
+	unplaced int
+	// blanks serves only to count the triples of blank nodes that are below no document's IRI. It is given up
+	// when a file has more than maxBlanks.
+	blanks map[string]*blank
+}
+
+const maxBlanks = 1 << 18
+
+type blank struct {
+	reached bool
+	// triples counts those that are served only if it is reached.
+	triples int
+	below   []*blank
+}
+
+func (p *plain) add(q rdf.Quad) error {
+	bySubject, err := p.name(q.Subject)
+	if err != nil {
+		return err
+	}
+	byObject, err := p.name(q.Object)
+	if err != nil {
+		return err
+	}
+	if !bySubject && !byObject && q.Subject.Kind != rdf.KindBlank {
+		p.unplaced++
+		return nil
+	}
+	subject, object := p.blank(q.Subject), p.blank(q.Object)
+	if subject != nil && !byObject {
+		subject.triples++
+	}
+	if object != nil && subject != nil {
+		subject.below = append(subject.below, object)
+	} else if object != nil {
+		object.reached = true
+	}
+	p.summary.HasPlain = true
+	return p.Add(q)
+}
+
+func (p *plain) blank(t rdf.Term) *blank {
+	if len(p.blanks) > maxBlanks {
+		p.blanks = nil
+	}
+	if t.Kind != rdf.KindBlank || p.blanks == nil {
+		return nil
+	}
+	if p.blanks[t.Value] == nil {
+		p.blanks[t.Value] = &blank{}
+	}
+	return p.blanks[t.Value]
+}
+
+func (p *plain) leftOut() (count int, why string) {
+	var queue []*blank
+	for _, b := range p.blanks {
+		if count += b.triples; b.reached {
+			queue = append(queue, b)
 		}
 	}
-	type expansion struct {
-		document *document
-		label    string
-	}
-	expanded, placed := map[expansion]bool{}, make([]bool, len(triples))
-	// A queue in place of recursion: a list of a million members is a chain of as many blank nodes.
-	var queue []int
-	for i, t := range triples {
-		for _, d := range [...]*document{w.document(t.Subject), w.document(t.Object)} {
-			if d == nil {
-				continue
+	for ; len(queue) > 0; queue = queue[1:] {
+		count -= queue[0].triples
+		for _, b := range queue[0].below {
+			if !b.reached {
+				b.reached, queue = true, append(queue, b)
 			}
-			queue = append(queue[:0], i)
-			for next := 0; next < len(queue); next++ {
-				triple := triples[queue[next]]
-				d.triples, placed[queue[next]] = append(d.triples, triple), true
-				if key := (expansion{d, triple.Object.Value}); triple.Object.Kind == rdf.KindBlank && !expanded[key] {
-					expanded[key], queue = true, append(queue, below[key.label]...)
-				}
-			}
 		}
 	}
-	for _, ok := range placed {
-		if !ok {
-			unplaced++
-		}
-	}
-	w.triples += len(triples) - unplaced
-	return unplaced
+	return p.unplaced + count, "they are about no http(s) IRI"
 }

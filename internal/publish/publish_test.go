@@ -5,7 +5,6 @@ import (
 	"compress/gzip"
 	"fmt"
 	"io"
-	"maps"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -91,6 +90,7 @@ func TestLoadReadsFilesAsPeopleSaveThem(t *testing.T) {
 		"zipped.nq":      zipped(quads),
 		"quads.txt":      "# saved\n\n" + quads,
 		"trig.txt":       trig,
+		"latin.nq":       strings.ReplaceAll(quads, "é", "\xe9"),
 		"bom.trig":       "\ufeff" + strings.ReplaceAll(trig, "\n", "\r\n"),
 		"utf16":          must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(quads)),
 	} {
@@ -103,16 +103,23 @@ func TestLoadReadsFilesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+func TestLongLiteralsDoNotDependOnLineEnds(t *testing.T) {
+	path := write(t, "web.trig", "@prefix : <http://a.test/> .\r\n:x { :x :p '''a\r\nb''' }\r\n")
+	if got := slices.Collect(must(must(publish.Load(path)).Description("http://a.test/x")).Triples()); got[0].Object.Value != "a\nb" {
+		t.Errorf("got %q", got[0].Object.Value)
+	}
+}
+
 func TestReplayRefusesBadFiles(t *testing.T) {
 	long := zipped(strings.Repeat(quads, 5000))
 	for path, want := range map[string]string{
 		write(t, "bad.nq", quads+"<http://a.test/x> oops .\n"):                       "line 2",
 		write(t, "bad.trig", trig+"\n:y { :y nope:p 1 }"):                            "line 4",
 		write(t, "last.nq", quads+quads[:30]):                                        "line 2",
-		write(t, "page.nq", "<!doctype html><p>Not found"):                           "line 1",
+		write(t, "page.nq", "<!doctype html><p>Not found"):                           "an HTML page",
 		write(t, "cut.nq.gz", long[:len(long)/2]):                                    "cut short",
-		write(t, "stub.nq.gz", long[:4]):                                             "gzip header",
-		write(t, "plain.ttl", "<http://a.test/x> <http://a.test/p> 1 ."):             "no named graph",
+		write(t, "stub.nq.gz", long[:4]):                                             "cut short",
+		write(t, "plain.ttl", "<http://a.test/x> <http://a.test/p> 1 ."):             "--dataset",
 		write(t, "urn.trig", "<urn:g> { <http://a.test/x> <http://a.test/p> true }"): "no named graph",
 		write(t, "empty.nq", ""):                                                     "no named graph",
 		filepath.Join(t.TempDir(), "missing.nq"):                                     "no such file",
@@ -229,16 +236,11 @@ func TestETagFollowsContent(t *testing.T) {
 	}
 }
 
-func TestServesAsProxyAndCountsRequests(t *testing.T) {
+func TestServesAsProxy(t *testing.T) {
 	server := replay(t, quads)
 	client := http.Client{Transport: &http.Transport{Proxy: http.ProxyURL(&url.URL{Scheme: "http", Host: server.Addr()})}}
 	if got := read(must(client.Get("http://a.test/x"))); got.status != http.StatusOK {
 		t.Errorf("got %d", got.status)
-	}
-	ask(server, "GET", "http://a.test/x")
-	ask(server, "GET", "https://a.test/y")
-	if got := server.Requests(); !maps.Equal(got, map[string]int{"http://a.test/x": 2, "https://a.test/y": 1}) {
-		t.Errorf("got %v", got)
 	}
 }
 
@@ -255,8 +257,8 @@ func TestHandlerTakesSchemeFromConnection(t *testing.T) {
 
 func TestLoadVocabularies(t *testing.T) {
 	web := must(publish.Load(shareddata.Path(t, "data/vocabularies.nq.gz")))
-	if _, ok := web.Description("http://dbpedia.org/ontology/Person"); !ok || len(web.Hosts()) != 16 || len(web.Warnings()) > 0 {
-		t.Errorf("dbo:Person found: %v; hosts %v; warnings %v", ok, web.Hosts(), web.Warnings())
+	if ok := must(web.Description("http://dbpedia.org/ontology/Person")) != nil; !ok || len(web.Hosts()) != 16 || web.Documents() != 11406 {
+		t.Errorf("dbo:Person found: %v; hosts %v; %d documents", ok, web.Hosts(), web.Documents())
 	}
 }
 

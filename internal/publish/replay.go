@@ -1,13 +1,15 @@
 package publish
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"log/slog"
-	"maps"
 	"net"
 	"net/http"
-	"sync"
 	"time"
+
+	"github.com/nautilod/swget/internal/source/dataset"
 )
 
 // Server serves a saved Web on loopback.
@@ -16,28 +18,22 @@ type Server struct {
 	listener net.Listener
 	http     *http.Server
 	stopped  chan struct{}
-
-	mu       sync.Mutex
-	requests map[string]int
 }
 
 // Replay serves the file at path on a free port of 127.0.0.1, until Close.
 func Replay(path string) (*Server, error) {
-	web, err := Load(path)
+	web, err := Files{Paths: []string{path}, Cache: dataset.DefaultCache(), onlyGraphs: true}.Load(context.Background())
 	if err != nil {
 		return nil, err
 	}
-	if !web.hasGraphs {
-		return nil, fmt.Errorf("%s has no named graph with an http(s) URL, so there is nothing to replay: "+
-			"give N-Quads or TriG in which each graph's name is its document's URL, as --save-graph writes", path)
-	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
+		_ = web.Close()
 		return nil, fmt.Errorf("replay %s: %w", path, err)
 	}
-	s := &Server{web: web, listener: listener, stopped: make(chan struct{}), requests: map[string]int{}}
+	s := &Server{web: web, listener: listener, stopped: make(chan struct{})}
 	s.http = &http.Server{
-		Handler:           http.HandlerFunc(s.serve),
+		Handler:           web.Handler(),
 		ReadHeaderTimeout: time.Minute,
 		// The navigation records each failed fetch itself, and no service writes to its terminal.
 		ErrorLog: slog.NewLogLogger(slog.DiscardHandler, slog.LevelError),
@@ -49,26 +45,17 @@ func Replay(path string) (*Server, error) {
 	return s, nil
 }
 
-func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
-	s.mu.Lock()
-	s.requests[requestURL(r)]++
-	s.mu.Unlock()
-	s.web.serve(w, r)
+func nothingToReplay(path string) error {
+	return fmt.Errorf("%s has no named graph with an http(s) URL, so it is no saved Web: navigate its triples with --dataset. "+
+		"--replay takes N-Quads or TriG in which each graph's name is its document's URL, as --save-graph writes", path)
 }
 
 // Addr returns the host and port to send requests to.
 func (s *Server) Addr() string { return s.listener.Addr().String() }
 
-// Requests returns how often each URL was asked for, whether or not it was found. That includes robots.txt.
-func (s *Server) Requests() map[string]int {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return maps.Clone(s.requests)
-}
-
 // Close stops the server and drops its connections.
 func (s *Server) Close() error {
 	err := s.http.Close()
 	<-s.stopped
-	return err
+	return cmp.Or(err, s.web.Close())
 }

@@ -3,6 +3,8 @@ package publish
 import (
 	"bytes"
 	"slices"
+	"strings"
+	"sync"
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/turtle"
@@ -17,30 +19,58 @@ type Served struct {
 	Graph *rdf.Graph
 	// Size is the length of the Turtle.
 	Size int64
+	// Err is set if the index could not be read, so that it is not known whether there is a document.
+	Err error
 }
 
 // Served returns the document that iri dereferences to, and false if the Web has none.
 func (w *Web) Served(iri string) (Served, bool) {
-	d := w.find(iri)
-	if d == nil {
-		return Served{}, false
+	if served, ok := w.recent.get(iri); ok {
+		return served, true
 	}
-	d.measure.Do(func() {
-		g := d.description()
-		body, _ := serialize(g, typeTurtle) // Writing to memory cannot fail.
-		blank := func(t rdf.IDTriple) bool {
-			return g.Term(t.S).Kind == rdf.KindBlank || g.Term(t.O).Kind == rdf.KindBlank
+	d, err := w.find(iri)
+	if d == nil {
+		return Served{Err: err}, false
+	}
+	g := d.graph
+	body, _ := serialize(g, typeTurtle) // Writing to memory cannot fail.
+	if slices.ContainsFunc(g.All(), func(t rdf.IDTriple) bool { return g.Term(t.S).HasBlank() || g.Term(t.O).HasBlank() }) {
+		b := rdf.NewBuilder(d.url)
+		for t := range g.Triples() {
+			b.Add(t)
 		}
-		if slices.ContainsFunc(g.All(), blank) {
-			b := rdf.NewBuilder(d.url)
-			for t := range g.Triples() {
-				b.Add(t)
-			}
-			g = b.Graph()
-		}
-		d.served = Served{URL: d.url, Graph: g, Size: int64(len(body))}
-	})
-	return d.served, true
+		g = b.Graph()
+	}
+	served := Served{URL: d.url, Graph: g, Size: int64(len(body))}
+	w.recent.put(iri, served)
+	return served, true
+}
+
+// recent keeps the documents that a peer has lately walked through, since a request comes back to them.
+type recent struct {
+	mu     sync.Mutex
+	served map[string]Served
+	bytes  int64
+}
+
+const maxRecentBytes = 32 << 20
+
+func (r *recent) get(iri string) (Served, bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	served, ok := r.served[iri]
+	return served, ok
+}
+
+func (r *recent) put(iri string, served Served) {
+	const overhead = 4 << 10
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.served == nil || r.bytes > maxRecentBytes {
+		r.served, r.bytes = map[string]Served{}, 0
+	}
+	r.served[strings.Clone(iri)] = served
+	r.bytes += served.Size + overhead
 }
 
 // CheckStrictly returns the syntax error for which --strict would refuse the document.

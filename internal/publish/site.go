@@ -1,6 +1,7 @@
 package publish
 
 import (
+	"cmp"
 	"net/http"
 	"strconv"
 	"strings"
@@ -20,14 +21,7 @@ const (
 // Site is [Web.Handler] for people as well. It describes the data in VoID, and it finds documents for a
 // client that reaches it under another name than the data's, such as localhost.
 func (w *Web) Site() http.Handler {
-	s := &site{web: w, examples: map[string]string{}}
-	for _, d := range w.documents {
-		at, _ := parseAddress(d.url)
-		space := at.scheme + "://" + at.host
-		if first, ok := s.examples[space]; !ok || d.url < first {
-			s.examples[space] = d.url
-		}
-	}
+	s := &site{web: w, examples: w.summary.Examples}
 	for _, host := range w.Hosts() {
 		for _, scheme := range []string{"http://", "https://"} {
 			if s.examples[scheme+host] != "" {
@@ -48,45 +42,44 @@ type site struct {
 func (s *site) ServeHTTP(out http.ResponseWriter, r *http.Request) {
 	url := requestURL(r)
 	at, _ := parseAddress(url)
-	d := s.web.find(url)
+	d, err := s.web.find(url)
 	switch {
-	case d != nil:
+	case d != nil || err != nil:
 	case r.URL.Path == lookupPath:
-		d = s.web.find(r.URL.Query().Get("iri"))
+		d, err = s.web.find(r.URL.Query().Get("iri"))
 	case r.URL.Path == VoIDPath || (at.target == "/" && !r.URL.IsAbs()):
 		d = s.void(at.scheme + "://" + at.host)
 	case !r.URL.IsAbs():
-		d = s.byPath(at)
+		d, err = s.byPath(at)
 	}
-	respond(out, r, d)
+	respond(out, r, d, err)
 }
 
 // byPath returns the only document with a path: on the host asked for if the data has that host, else on any.
-func (s *site) byPath(at address) (only *document) {
+func (s *site) byPath(at address) (only *document, err error) {
 	for _, space := range s.spaces {
 		if s.web.hosts[at.host] && !strings.HasSuffix(space, "://"+at.host) {
 			continue
 		}
-		if d := s.web.find(space + at.target); d != nil {
-			if only != nil {
-				return nil
-			}
-			only = d
+		d, err := s.web.find(space + at.target)
+		if err != nil || d != nil && only != nil {
+			return nil, err
 		}
+		only = cmp.Or(only, d)
 	}
-	return only
+	return only, nil
 }
 
 func (s *site) void(origin string) *document {
-	d := &document{url: origin + VoIDPath}
-	page, dataset := rdf.IRI(d.url), rdf.IRI(d.url+"#dataset")
+	url := origin + VoIDPath
+	b, page, dataset := rdf.NewBuilder(url), rdf.IRI(url), rdf.IRI(url+"#dataset")
 	state := func(subject rdf.Term, predicate string, object rdf.Term) {
-		d.triples = append(d.triples, rdf.Triple{Subject: subject, Predicate: rdf.IRI(predicate), Object: object})
+		b.Add(rdf.Triple{Subject: subject, Predicate: rdf.IRI(predicate), Object: object})
 	}
 	state(page, rdf.NamespaceRDF+"type", rdf.IRI(voidNamespace+"DatasetDescription"))
 	state(page, "http://xmlns.com/foaf/0.1/primaryTopic", dataset)
 	state(dataset, rdf.NamespaceRDF+"type", rdf.IRI(voidNamespace+"Dataset"))
-	state(dataset, voidNamespace+"triples", rdf.Typed(strconv.Itoa(s.web.triples), xsdInteger))
+	state(dataset, voidNamespace+"triples", rdf.Typed(strconv.Itoa(s.web.summary.Triples), xsdInteger))
 	state(dataset, voidNamespace+"documents", rdf.Typed(strconv.Itoa(s.web.Documents()), xsdInteger))
 	state(dataset, voidNamespace+"uriLookupEndpoint", rdf.IRI(origin+lookupPath+"?iri="))
 	for _, format := range []string{"Turtle", "N-Triples", "JSON-LD"} {
@@ -98,5 +91,5 @@ func (s *site) void(origin string) *document {
 	for _, space := range s.spaces {
 		state(dataset, voidNamespace+"exampleResource", rdf.IRI(s.examples[space]))
 	}
-	return d
+	return &document{url, b.Graph()}
 }

@@ -1,8 +1,10 @@
 package publish_test
 
 import (
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -10,6 +12,8 @@ import (
 	"github.com/nautilod/swget/internal/publish"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/turtle"
+	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/source/web"
 )
 
 func statements(g *rdf.Graph) (lines []string) {
@@ -21,10 +25,10 @@ func statements(g *rdf.Graph) (lines []string) {
 }
 
 func TestPlainTriplesAreCutByIRI(t *testing.T) {
-	web := must(publish.LoadWithBase("http://a.test/", write(t, "plain.ttl.gz", zipped(`
+	web := must(publish.Files{Base: "http://a.test/", Paths: []string{write(t, "plain.ttl.gz", zipped(`
 		<x> <knows> <y>; <address> [ <town> [ <name> "Rome" ]; <near> <z> ] .
 		<x#me> <name> "X" . <y> <name> "Y"; <loop> _:l . _:l <loop> _:l .
-		_:lost <name> "nobody" . <urn:s> <name> "no URL" .`))))
+		_:lost <name> "nobody" . <urn:s> <name> "no URL" .`))}}.Load(t.Context()))
 	for iri, want := range map[string]int{"x": 6, "x#me": 6, "y": 4, "z": 1, "knows": 0} {
 		if g, _ := web.Description("http://a.test/" + iri); g.Len() != want {
 			t.Errorf("%s: got %q, want %d triples", iri, statements(g), want)
@@ -69,6 +73,45 @@ func TestSite(t *testing.T) {
 		if (recorder.Code == http.StatusNotFound) != (c.want == "") || !strings.Contains(recorder.Body.String(), c.want) {
 			t.Errorf("%+v: got %d %s", c, recorder.Code, recorder.Body)
 		}
+	}
+}
+
+func TestAnEditedFileIsServedAnewUnlessItIsBroken(t *testing.T) {
+	files := publish.Files{Paths: []string{write(t, "web.trig", trig)}}
+	site := files.Live(t.Context(), must(files.Load(t.Context())), slog.New(slog.DiscardHandler))
+	for _, edit := range []struct{ content, want string }{
+		{trig, "é"},
+		{strings.ReplaceAll(trig, "é", "second"), "second"},
+		{trig + ":y { :y oops", "second"},
+		{strings.ReplaceAll(trig, "é", "third"), "third"},
+	} {
+		must(0, os.WriteFile(files.Paths[0], []byte(edit.content), 0o600))
+		recorder := httptest.NewRecorder()
+		if site.ServeHTTP(recorder, httptest.NewRequest("GET", "http://a.test/x", nil)); !strings.Contains(recorder.Body.String(), edit.want) {
+			t.Errorf("got %s, want %q", recorder.Body, edit.want)
+		}
+	}
+}
+
+func TestHTTPSIRIsAreServedToSwgetAsAProxy(t *testing.T) {
+	site := must(publish.Load(write(t, "web.trig", trig+`<https://a.test/x?q=é> { :x :p "secure" }`))).Site()
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("X-Token") != "" {
+			t.Errorf("%s %s has a header that was meant for TLS", r.Method, r.RequestURI)
+		}
+		site.ServeHTTP(w, r)
+	}))
+	defer server.Close()
+	client := must(web.New(web.Options{Secrets: route.Secrets{
+		Proxy: server.URL, Headers: []route.Header{{Host: "a.test", Name: "X-Token", Value: "secret"}},
+	}}))
+	defer client.Close()
+	d := must(client.Fetch(t.Context(), "https://a.test/x?q=é", web.Validators{}))
+	if got := statements(d.Graph); len(got) != 1 || !strings.HasSuffix(got[0], `"secure"`) {
+		t.Errorf("got %q: %s", got, d.Error)
+	}
+	if d := must(client.Fetch(t.Context(), "https://b.test/x", web.Validators{})); d.Status != http.StatusNotFound {
+		t.Errorf("another host: got %d, %s", d.Status, d.Error)
 	}
 }
 

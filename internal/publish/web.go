@@ -5,81 +5,105 @@ package publish
 import (
 	"maps"
 	"slices"
-	"sync"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/source/dataset"
+	"github.com/nautilod/swget/internal/source/dataset/index"
 )
 
 // Web is a set of documents, each under its URL. It is safe for concurrent use.
+//
+// In its index, every IRI that leads to a document is an alias: named by address.loose, for clients that
+// encode more or less than the file does, and spelled by address.exact.
 type Web struct {
-	// documents are keyed by address.exact.
-	documents map[string]*document
-	// respelled finds a document by address.loose, for clients that encode more or less than the file does.
-	respelled map[string]*document
-	hosts     map[string]bool
-	warnings  []string
-	// hasGraphs is set if a named graph gave a document, and triples counts the statements served.
-	hasGraphs bool
-	triples   int
+	index   *index.Index
+	files   []dataset.File
+	summary summary
+	hosts   map[string]bool
+	recent  recent
 }
 
-// document becomes a graph on first use. That is half the cost of loading, and most replays ask for few.
+// summary is the note of the index.
+type summary struct {
+	// Examples has the least URL of each scheme and host.
+	Examples map[string]string
+	Warnings []string
+	// Triples counts the statements served.
+	Triples             int
+	HasGraphs, HasPlain bool
+}
+
+// document is what one URL gives.
 type document struct {
-	url     string
-	triples []rdf.Triple
-	build   sync.Once
-	graph   *rdf.Graph
-
-	measure sync.Once
-	served  Served
+	url   string
+	graph *rdf.Graph
 }
 
-func (d *document) description() *rdf.Graph {
-	d.build.Do(func() {
-		b := rdf.NewBuilder(d.url)
-		for _, t := range d.triples {
-			b.Add(t)
-		}
-		d.graph, d.triples = b.Graph(), nil
-	})
-	return d.graph
-}
-
-// Description returns the document that iri dereferences to, and false if the Web has none.
-func (w *Web) Description(iri string) (*rdf.Graph, bool) {
-	if d := w.find(iri); d != nil {
-		return d.description(), true
+// Description returns the document that iri dereferences to, or nil if the Web has none.
+func (w *Web) Description(iri string) (*rdf.Graph, error) {
+	d, err := w.find(iri)
+	if d == nil {
+		return nil, err
 	}
-	return nil, false
+	return d.graph, nil
 }
 
-func (w *Web) find(iri string) *document {
+// find returns nil if iri leads to no document.
+func (w *Web) find(iri string) (*document, error) {
+	names, err := w.names(iri)
+	if len(names) == 0 || err != nil {
+		return nil, err
+	}
+	url := rdf.DocumentURL(names[0].Value)
+	b := rdf.NewBuilder(url)
+	add := func(q rdf.Quad) error {
+		b.Add(q.Triple)
+		return nil
+	}
+	addPlain := func(q rdf.Quad) error {
+		if q.Graph.IsZero() {
+			b.Add(q.Triple)
+		}
+		return nil
+	}
+	for _, name := range names {
+		if w.summary.HasGraphs {
+			err = w.index.Graph(name, add)
+		}
+		if w.summary.HasPlain && err == nil {
+			err = w.index.Own(name, addPlain)
+		}
+		if w.summary.HasPlain && err == nil {
+			err = w.index.Incoming(name, addPlain)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return &document{url, b.Graph()}, nil
+}
+
+// names returns the IRIs in the files that lead to the same document as iri.
+func (w *Web) names(iri string) ([]rdf.Term, error) {
 	at, ok := parseAddress(iri)
 	if !ok {
-		return nil
+		return nil, nil
 	}
-	if d, ok := w.documents[at.exact()]; ok {
-		return d
-	}
-	return w.respelled[at.loose()]
-}
-
-// document returns the one that an IRI leads to, new if need be, or nil if it leads to none.
-func (w *Web) document(name rdf.Term) *document {
-	at, ok := parseAddress(name.Value)
-	if !ok || name.Kind != rdf.KindIRI {
-		return nil
-	}
-	key := at.exact()
-	d := w.documents[key]
-	if d == nil {
-		d = &document{url: rdf.DocumentURL(name.Value)}
-		w.documents[key], w.hosts[at.host] = d, true
-		if loose := at.loose(); w.respelled[loose] == nil {
-			w.respelled[loose] = d
+	var first string
+	bySpelling, seen := map[string][]rdf.Term{}, map[string]bool{}
+	err := w.index.Named(at.loose(), func(spelling string, name rdf.Term) error {
+		if first == "" {
+			first = spelling
 		}
+		if !seen[name.Value] {
+			seen[name.Value], bySpelling[spelling] = true, append(bySpelling[spelling], name)
+		}
+		return nil
+	})
+	if names := bySpelling[at.exact()]; names != nil {
+		return names, err
 	}
-	return d
+	return bySpelling[first], err
 }
 
 // Hosts returns the sorted hosts that have a document: in lower case and ASCII, with a port unless it
@@ -87,7 +111,10 @@ func (w *Web) document(name rdf.Term) *document {
 func (w *Web) Hosts() []string { return slices.Sorted(maps.Keys(w.hosts)) }
 
 // Documents returns how many documents the Web has.
-func (w *Web) Documents() int { return len(w.documents) }
+func (w *Web) Documents() int { return int(w.index.Aliases()) }
 
-// Warnings tells, in one line for each file, of statements that belong to no document and are not served.
-func (w *Web) Warnings() []string { return slices.Clone(w.warnings) }
+// Warnings tells of odd terms in the files, and of statements that belong to no document and are not served.
+func (w *Web) Warnings() []string { return slices.Clone(w.summary.Warnings) }
+
+// Close closes the index.
+func (w *Web) Close() error { return w.index.Close() }

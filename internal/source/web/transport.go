@@ -84,9 +84,12 @@ func newNetwork(o Options) (*network, error) {
 	n.replayed = newTransport(&net.Dialer{Timeout: o.TimeoutDer}, maxIdleConnections)
 	n.proxied = newTransport(&net.Dialer{Timeout: o.TimeoutDer}, maxIdleConnections)
 	n.proxied.Proxy = func(r *http.Request) (*url.URL, error) { return n.proxy(r.URL) }
-	n.proxied.OnProxyConnectResponse = func(_ context.Context, _ *url.URL, _ *http.Request, r *http.Response) error {
+	n.proxied.OnProxyConnectResponse = func(_ context.Context, proxy *url.URL, _ *http.Request, r *http.Response) error {
 		if r.StatusCode == http.StatusOK {
 			return nil
+		}
+		if r.Header.Get(PlainProxyHeader) != "" {
+			return plainRefusal(proxy)
 		}
 		f := statusFailure(r.StatusCode).because("the proxy refused to connect")
 		f.Cause, f.Status, f.unreachable = causeProxy, 0, true
@@ -156,7 +159,11 @@ func (n *network) send(r *http.Request, trusted bool) (*http.Response, error) {
 		}
 		return nil, err
 	}
-	return n.sendSigned(r, transport)
+	res, err := n.sendSigned(r, transport)
+	if errors.Is(err, errPlainProxy) && r.Method == http.MethodGet {
+		return n.sendPlainly(r)
+	}
+	return res, err
 }
 
 func (n *network) way(u *url.URL, trusted bool) (*http.Transport, error) {
