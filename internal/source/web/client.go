@@ -113,6 +113,8 @@ type Document struct {
 	Hold     *memory.Hold
 	Syntax   string
 	Warnings []string
+	// Next are the targets of its Link headers with rel="next".
+	Next []string
 	// Bytes counts the body as it was sent, over all tries.
 	Bytes      int64
 	Validators Validators

@@ -25,17 +25,21 @@ const (
 // caller can fetch each target once. Whatever the server does is told in the Document: the error is that of
 // ctx, the gate or Traffic.
 func (c *Client) Fetch(ctx context.Context, url string, v Validators) (Document, error) {
-	return c.fetch(ctx, url, v, true)
+	return c.fetch(ctx, url, v, true, nil)
 }
 
 // fetch is Fetch. With merge, a page that has both RDF and a link to more gets the linked triples too.
-func (c *Client) fetch(ctx context.Context, url string, v Validators, merge bool) (Document, error) {
+// page is nil unless the document is part of a dataset.
+func (c *Client) fetch(ctx context.Context, url string, v Validators, merge bool, page *Page) (Document, error) {
 	url = rdf.DocumentURL(url)
 	r, err := c.newRequest(url, acceptRDF)
 	if err != nil {
 		return failed(url, 0, err)
 	}
 	r.plainAccept, r.validators = acceptPlain, v
+	if page != nil {
+		r.accept = acceptPage
+	}
 
 	shortCut := Document{URL: url, Outcome: Redirect, Location: wikidataDocument(r.url), SeeOther: true}
 	if shortCut.Location != "" && c.options.Replay == "" {
@@ -44,7 +48,7 @@ func (c *Client) fetch(ctx context.Context, url string, v Validators, merge bool
 	var doc Document
 	var linked string
 	err = c.get(ctx, r, func(res *response) (err error) {
-		doc, linked, err = c.read(ctx, res)
+		doc, linked, err = c.read(ctx, res, page)
 		return err
 	})
 	if err != nil {
@@ -76,9 +80,12 @@ func failed(url string, bytes int64, err error) (Document, error) {
 }
 
 // read makes a Document of a response. For a page with RDF of its own, linked is where it says there is more.
-func (c *Client) read(ctx context.Context, res *response) (doc Document, linked string, err error) {
+func (c *Client) read(ctx context.Context, res *response, page *Page) (doc Document, linked string, err error) {
 	url := res.request.iri
 	doc = Document{URL: url, Status: res.StatusCode}
+	if page != nil {
+		page.Header = res.Header
+	}
 	if res.StatusCode == http.StatusNotModified {
 		doc.Outcome = NotModified
 		doc.Validators, doc.FreshUntil = freshness(res.Header, res.request.validators, time.Now())
@@ -95,7 +102,8 @@ func (c *Client) read(ctx context.Context, res *response) (doc Document, linked 
 	}
 
 	links := headerLinks(res.Header, url)
-	content, hold, err := c.decode(ctx, res, res.release, res.source(c.options.MaxDocSize), c.decoding(url, links))
+	doc.Next = nextLinks(links)
+	content, hold, err := c.decodePage(ctx, res, c.decoding(url, links), page)
 	if stop, ok := errors.AsType[interruption](err); ok {
 		res.err = stop.error
 		return doc, "", res.err
@@ -200,7 +208,7 @@ func (c *Client) follow(ctx context.Context, iri string, merge bool) (doc Docume
 			return "", outsideDomains(url)
 		}
 		var err error
-		doc, err = c.fetch(ctx, url, Validators{}, merge)
+		doc, err = c.fetch(ctx, url, Validators{}, merge, nil)
 		bytes += doc.Bytes
 		if renaming = renaming && doc.Outcome == Redirect && !doc.SeeOther; renaming {
 			name := iri

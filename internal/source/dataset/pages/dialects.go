@@ -111,7 +111,9 @@ func (p *reading) activityStreams() {
 		nested := p.nested()
 		own = slices.DeleteFunc(p.subjects(asPaging...), func(node rdf.ID) bool { return nested[node] })
 	}
-	p.total(slices.Concat(own, p.values(own, as+"partOf")), as+"totalItems")
+	// A page's own totalItems may count only what is on it.
+	collections := slices.DeleteFunc(slices.Clone(own), func(node rdf.ID) bool { return p.has(node, as+"next", as+"prev", as+"partOf", as+"items") })
+	p.total(slices.Concat(collections, p.values(own, as+"partOf")), as+"totalItems")
 	for i := 0; i < len(own); i++ {
 		for _, page := range p.of(own[i], asPaging...) {
 			switch {
