@@ -201,6 +201,9 @@ func (d *decoder) read(ctx context.Context) error {
 		}
 		return fmt.Errorf("%w: an HTML page with no JSON-LD, RDFa or microdata", ErrNotRDF)
 	}
+	if d.text.stray {
+		d.warn(rdf.Warning{Message: "bytes after the end of the gzip data were ignored"})
+	}
 	if d.warnings > MaxWarnings {
 		d.content.Warnings[MaxWarnings-1] += fmt.Sprintf(" (and %d more warnings)", d.warnings-MaxWarnings)
 	}

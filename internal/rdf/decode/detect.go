@@ -84,7 +84,7 @@ func detect(head []byte, whole bool, claimed Syntax) (syntax Syntax, sure bool) 
 		return Turtle, false
 	case len(head) == 0:
 		return claimed, false
-	case isMarkup(head):
+	case isMarkup(head) && !isJSON(head):
 		return detectMarkup(head, claimed), true
 	case isJSON(head):
 		if claimed == JSONLD || jsonKeyword.Match(head) {
@@ -107,15 +107,21 @@ var (
 	tagWithAttribute = regexp.MustCompile(`^<[\pL_][-\pL\d_.:]*\s+[-\pL\d_.:\s]*=`)
 	bareTag          = regexp.MustCompile(`^<([\pL_][-\pL\d_.:]*)\s*/?>`)
 	htmlTag          = regexp.MustCompile(`(?i)^<(!doctype\s+html|(html|head|body|meta|link|script|title|div|span|p|h1|br|center|main|article|section|table)[\s/>])`)
-	rdfAttribute     = regexp.MustCompile(`\s\w+:(about|ID|nodeID)\s*=`)
+	instruction      = regexp.MustCompile(`^<\?[\pL_][-\pL\d_.:]*(\s|\?>)`)
+	rdfElement       = regexp.MustCompile(`<([-\w.]+:)?RDF[\s>]`)
+	// commentedJSON begins with comments or a wrapper, or has comments before its first key.
+	commentedJSON = regexp.MustCompile(`^(?:\s|` + jsonComment + `|<!--|<!\[CDATA\[)*[\[{](?:[\s\[{,]|` + jsonComment + `)*"`)
+	rdfAttribute  = regexp.MustCompile(`\s\w+:(about|ID|nodeID)\s*=`)
 )
+
+const jsonComment = `//[^\n]*\n|/\*(?s:.*?)\*/`
 
 // isMarkup tells XML and HTML from Turtle that begins with an IRI.
 func isMarkup(head []byte) bool {
 	if len(head) < 2 || head[0] != '<' || bytes.HasPrefix(head, []byte("<http:/")) || bytes.HasPrefix(head, []byte("<https:/")) {
 		return false
 	}
-	if bytes.HasPrefix(head, []byte("<?xml")) || head[1] == '!' || tagWithAttribute.Match(head) {
+	if bytes.HasPrefix(head, []byte("<?xml")) || head[1] == '!' || head[1] == '?' && instruction.Match(head) || tagWithAttribute.Match(head) {
 		return true
 	}
 	m := bareTag.FindSubmatch(head)
@@ -124,7 +130,10 @@ func isMarkup(head []byte) bool {
 
 func isJSON(head []byte) bool {
 	rest := bytes.TrimLeft(head, "[]{},"+space)
-	return (head[0] == '{' || head[0] == '[') && (len(rest) == 0 || rest[0] == '"')
+	if (head[0] == '{' || head[0] == '[') && (len(rest) == 0 || rest[0] == '"') {
+		return true
+	}
+	return (bytes.HasPrefix(rest, []byte("/")) || bytes.HasPrefix(head, []byte("<!"))) && commentedJSON.Match(head)
 }
 
 func detectMarkup(head []byte, claimed Syntax) Syntax {
@@ -134,6 +143,7 @@ func detectMarkup(head []byte, claimed Syntax) Syntax {
 		name = root[:i]
 	}
 	mentionsRDF := bytes.Contains(head, []byte("http://www.w3.org/1999/02/22-rdf-syntax-ns#"))
+	wrapsRDF := mentionsRDF && !bytes.HasSuffix(name, []byte("RDF")) && rdfElement.Match(head)
 	switch {
 	case string(name) == "<RDF" || bytes.HasSuffix(name, []byte(":RDF")):
 		return RDFXML
@@ -141,8 +151,10 @@ func detectMarkup(head []byte, claimed Syntax) Syntax {
 		return HTML
 	case mentionsRDF && (root == nil || rdfAttribute.Match(root)):
 		return RDFXML
-	case claimed == HTML:
+	case claimed == HTML && (!wrapsRDF || head[1] != '?'):
 		return HTML
+	case wrapsRDF:
+		return RDFXML
 	case string(name) == "<svg" || string(name) == "<rss" || string(name) == "<feed":
 		return ""
 	case claimed == RDFXML && (root == nil || bytes.Contains(root, []byte("xmlns"))):
@@ -163,7 +175,12 @@ func rootTag(head []byte) []byte {
 		case bytes.HasPrefix(head, []byte("<!--")):
 			_, head, _ = bytes.Cut(head, []byte("-->"))
 		case head[1] == '?':
-			_, head, _ = bytes.Cut(head, []byte(">"))
+			// HTML ends it at the first >, and XML at the first ?>.
+			var closed bool
+			rest := head
+			if _, head, closed = bytes.Cut(rest, []byte("?>")); !closed {
+				_, head, _ = bytes.Cut(rest, []byte(">"))
+			}
 		case head[1] == '!' && !htmlTag.Match(head):
 			// A DOCTYPE's subset is taken as further declarations.
 			head = head[tagLength(head, ">["):]

@@ -79,7 +79,7 @@ func (d *decoder) seekData() error {
 func showsData(page []byte) bool {
 	page = bytes.ToLower(page)
 	// Some templates write the "+" of application/ld+json as a character reference.
-	for _, sign := range []string{"application/ld", "itemscope", "typeof=", "property=", "about=", "resource=", "vocab="} {
+	for _, sign := range []string{"application/ld", "text/turtle", "application/n-", "application/trig", "itemscope", "typeof=", "property=", "about=", "resource=", "vocab="} {
 		if bytes.Contains(page, []byte(sign)) {
 			return true
 		}

@@ -3,6 +3,7 @@ package decode
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/bzip2"
 	"errors"
 	"fmt"
@@ -88,6 +89,8 @@ type Stream struct {
 	top     *layer
 	buffers []*bufio.Reader
 	closers []func()
+	// stray is set when bytes that mean nothing followed the compressed data.
+	stray bool
 }
 
 // Text undoes the compression and charset of r.
@@ -189,7 +192,8 @@ func (s *Stream) decompressor(format string, head []byte) (io.Reader, error) {
 	case "gzip":
 		z := gunzips.Get().(*gzip.Reader)
 		s.closers = append(s.closers, func() { gunzips.Put(z) })
-		return z, z.Reset(s.r)
+		g := &gunzip{z: z, r: s.r, stream: s}
+		return g, g.next()
 	case "zstd":
 		z, err := zstd.NewReader(s.r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
 		if err != nil {
@@ -207,4 +211,34 @@ func (s *Stream) decompressor(format string, head []byte) (io.Reader, error) {
 		return zlib.NewReader(s.r)
 	}
 	return flate.NewReader(s.r), nil
+}
+
+// gunzip reads the members of a gzip stream, and passes over what a server's scripts print after the last.
+type gunzip struct {
+	z      *gzip.Reader
+	r      *bufio.Reader
+	stream *Stream
+}
+
+func (g *gunzip) next() error {
+	err := g.z.Reset(g.r)
+	g.z.Multistream(false)
+	return err
+}
+
+func (g *gunzip) Read(p []byte) (int, error) {
+	for {
+		n, err := g.z.Read(p)
+		if err != io.EOF {
+			return n, err
+		}
+		rest, err := g.r.Peek(16)
+		if signature(rest) != "gzip" {
+			g.stream.stray = len(bytes.Trim(rest, space+"\x00")) > 0
+			return n, cmp.Or(err, io.EOF)
+		}
+		if err = g.next(); n > 0 || err != nil {
+			return n, err
+		}
+	}
 }

@@ -138,11 +138,25 @@ func placed(err error, at int) error {
 // withContext applies an @context entry of the document.
 func (p *Parser) withContext(active *activeContext, v *value) (*activeContext, error) {
 	p.contextAt = v.at
+	if err := p.trimAll(v); err != nil {
+		return nil, err
+	}
 	local, err := prepare(v.generic(), p.options.Base)
 	if err == nil {
 		active, err = p.apply(active, local, mode{}, nil)
 	}
 	return active, placed(err, v.at)
+}
+
+// trimAll trims the IRIs in a context.
+func (p *Parser) trimAll(v *value) (err error) {
+	if v.kind == text && rdf.IsAbsolute(strings.Trim(v.text, space)) {
+		v.text, err = p.trim(v.text, v.at)
+	}
+	for i := 0; i < len(v.children) && err == nil; i++ {
+		err = p.trimAll(&v.children[i])
+	}
+	return err
 }
 
 // withScoped applies the context that belongs to t, if there is one.
@@ -178,6 +192,7 @@ func (p *Parser) apply(active *activeContext, local localContext, m mode, via []
 	if m.local && result.previous == nil {
 		result.previous = active
 	}
+	others := len(local) - 1
 	for _, item := range local {
 		err := p.spend(definitionCost)
 		switch {
@@ -185,7 +200,12 @@ func (p *Parser) apply(active *activeContext, local localContext, m mode, via []
 		case item.definitions != nil:
 			err = p.define(result, item.definitions, m, via)
 		case item.url != "":
-			result, err = p.applyRemote(result, item.url, m, via)
+			var applied *activeContext
+			if applied, err = p.applyRemote(result, item.url, m, via); err == nil {
+				result = applied
+			} else if others > 0 || result.terms != nil || result.vocab != nil {
+				others, err = others-1, p.doWithout(err)
+			}
 		case result.protected > 0 && !m.overrideProtected:
 			err = invalid("invalid context nullification: null cannot clear protected terms")
 		case m.local:
@@ -198,6 +218,19 @@ func (p *Parser) apply(active *activeContext, local localContext, m mode, via []
 		}
 	}
 	return result, nil
+}
+
+// doWithout turns the lack of one context among several into a warning, unless parsing is strict.
+func (p *Parser) doWithout(err error) error {
+	gone, ok := errors.AsType[*ContextError](err)
+	if !ok || p.options.Strict {
+		return err
+	}
+	if p.gone == nil || p.gone.URL != gone.URL {
+		p.warn(faultAt(p.contextAt, "read without the %v", gone))
+	}
+	p.gone = gone
+	return nil
 }
 
 func (p *Parser) applyRemote(active *activeContext, url string, m mode, via []string) (*activeContext, error) {

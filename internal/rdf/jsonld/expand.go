@@ -94,7 +94,7 @@ func (p *Parser) expandScalar(active *activeContext, name string, v *value) (ite
 	if t := active.term(name); t != nil {
 		switch {
 		case v.kind == text && (t.Type == "@id" || t.Type == "@vocab"):
-			id, err := p.iri(active, v.text, t.Type == "@vocab")
+			id, err := p.iri(active, v.text, v.at, t.Type == "@vocab")
 			return item{at: v.at, node: &node{id: &id}}, err
 		case t.Type != "" && !strings.HasPrefix(t.Type, "@"):
 			l.datatype, l.language = t.Type, ""
@@ -108,9 +108,23 @@ func (p *Parser) expandScalar(active *activeContext, name string, v *value) (ite
 }
 
 // iri expands a reference to a node, or with useVocab to a type.
-func (p *Parser) iri(active *activeContext, reference string, useVocab bool) (string, error) {
+func (p *Parser) iri(active *activeContext, reference string, at int, useVocab bool) (string, error) {
+	reference, err := p.trim(reference, at)
+	if err != nil {
+		return "", err
+	}
 	iri := active.expandIRI(reference, useVocab, true)
 	return iri, p.spell(iri, reference)
+}
+
+// trim takes away the spaces that a pasted IRI brings along.
+func (p *Parser) trim(iri string, at int) (string, error) {
+	trimmed := strings.TrimSpace(iri)
+	// Nothing at all would mean the document itself.
+	if len(trimmed) == len(iri) || trimmed == "" {
+		return iri, nil
+	}
+	return trimmed, p.tolerate(faultAt(at, "the IRI %.80q is padded with spaces", iri))
 }
 
 // name expands a key.
@@ -283,7 +297,7 @@ func (p *Parser) addMapKey(active *activeContext, t *term, entry *value, member 
 		n.properties = append(n.properties, property{iri: iri, values: []item{index}})
 		return err
 	}
-	iri, err := p.iri(active, entry.key, t.has("@type"))
+	iri, err := p.iri(active, entry.key, entry.at, t.has("@type"))
 	if t.has("@type") {
 		n.types = append(n.types, iri)
 	} else if n.id == nil {

@@ -74,27 +74,56 @@ func (v *value) float() float64 {
 	return f
 }
 
-// decode leaves the checking to encoding/json, so that the decoder below can trust the text.
-// It asks admit about the number of values before it makes any. They share the text's memory.
-func decode(source []byte, admit func(values int) error) (value, error) {
-	values, err := countValues(source)
+// decode leaves the checking to encoding/json, so that the decoder below can trust the text. It asks admit about
+// the number of values before it makes any. They share the text's memory.
+//
+// With a warn, it reads sloppy JSON too, and tells of each kind of fault. Several values then make one array.
+func decode(text []byte, admit func(values int) error, warn func(*fault)) (value, error) {
+	roots := []int{0}
+	var faults []*fault
+	// This comes first for its limits, but a comment can hide values from it.
+	values, err := countValues(text)
+	if err != nil {
+		return value{}, err
+	}
+	if err = check(text, 0); err != nil && warn != nil {
+		if text, roots, faults, err = mend(text); err == nil {
+			values, err = countValues(text)
+		}
+	}
 	if err == nil {
 		err = admit(values)
 	}
 	if err != nil {
 		return value{}, err
 	}
-	if !json.Valid(source) {
-		err := json.Unmarshal(source, new(json.RawMessage))
-		at := len(source)
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			at = max(0, int(syntax.Offset)-1)
-		}
-		return value{}, faultAt(at, "broken JSON: %v", err)
+	for _, f := range faults {
+		warn(f)
 	}
 	// Room for all spares a long array its copies, and what is not used of it is never touched.
-	d := decoder{source: source, pending: make([]value, 0, values)}
-	return d.value(), nil
+	d := decoder{source: text, pending: make([]value, 0, values)}
+	all := value{kind: array, children: make([]value, len(roots))}
+	for i, at := range roots {
+		d.at = at
+		all.children[i] = d.value()
+	}
+	if len(roots) == 1 {
+		return all.children[0], nil
+	}
+	return all, nil
+}
+
+// check returns the first fault of a text that stands at an offset.
+func check(text []byte, offset int) error {
+	if json.Valid(text) {
+		return nil
+	}
+	err := json.Unmarshal(text, new(json.RawMessage))
+	at := len(text)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		at = max(0, int(syntax.Offset)-1)
+	}
+	return faultAt(offset+at, "broken JSON: %v", err)
 }
 
 func countValues(source []byte) (values int, err error) {
@@ -196,10 +225,8 @@ func (d *decoder) children(closer byte) []value {
 func (d *decoder) string() string {
 	quoted := d.source[d.at : endOfString(d.source, d.at)+1]
 	d.at += len(quoted)
-	if bytes.IndexByte(quoted, '\\') < 0 {
+	if bytes.IndexByte(quoted, '\\') < 0 && bytes.IndexByte(quoted, '\r') < 0 {
 		return source.View(quoted[1 : len(quoted)-1])
 	}
-	var s string
-	_ = json.Unmarshal(quoted, &s) // It is valid.
-	return s
+	return unquote(quoted)
 }

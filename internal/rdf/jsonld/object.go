@@ -110,7 +110,7 @@ func (o *objectBuilder) addKeyword(active *activeContext, at place, keyword stri
 			return faultAt(v.at, "invalid @id value: it must be a string")
 		}
 		o.node.id = new(string)
-		*o.node.id, err = o.parser.iri(active, v.text, false)
+		*o.node.id, err = o.parser.iri(active, v.text, v.at, false)
 	case "@type":
 		err = o.addTypes(v)
 	case "@value":
@@ -153,7 +153,7 @@ func (o *objectBuilder) addTypes(v *value) error {
 		if name.kind != text {
 			return faultAt(name.at, "invalid type value: it must be a string")
 		}
-		iri, err := o.parser.iri(o.typeContext, name.text, true)
+		iri, err := o.parser.iri(o.typeContext, name.text, name.at, true)
 		if err != nil {
 			return err
 		}

@@ -37,8 +37,9 @@ const (
 // ParseInto adds a document's triples to b, with all its graphs merged. Remote contexts come from c alone;
 // with a nil c, naming one is an error.
 //
-// Unless o.Strict is set, an entry that breaks the rules is left out with a warning, and ill-formed IRIs
-// and language tags are kept with one. Strict parsing drops the latter, as the standard says.
+// Unless o.Strict is set, sloppy JSON is mended, and a context that is gone or an entry that breaks the rules
+// is left out, each with a warning. Ill-formed IRIs and language tags are kept with one.
+// Strict parsing drops the latter, as the standard says.
 // Nothing is added if the error is an *rdf.SyntaxError or a *ContextError.
 func ParseInto(ctx context.Context, b *rdf.Builder, r io.Reader, o rdf.ParseOptions, c *Contexts) error {
 	text, err := io.ReadAll(r)
@@ -66,6 +67,8 @@ type Parser struct {
 	kept, largestContext int
 	// contextAt is where the text names the context that is being applied.
 	contextAt int
+	// gone is the last context that the text was read without.
+	gone *ContextError
 }
 
 // NewParser returns a parser with the arguments of ParseInto.
@@ -76,7 +79,7 @@ func NewParser(b *rdf.Builder, o rdf.ParseOptions, c *Contexts) *Parser {
 
 // Parse is ParseInto for one text. Lines count from its beginning.
 func (p *Parser) Parse(ctx context.Context, text []byte) error {
-	p.ctx, p.text, p.largestContext = ctx, trimBOM(text), 0
+	p.ctx, p.text, p.largestContext, p.gone = ctx, trimBOM(text), 0, nil
 	p.allowed += expansionFactor * int64(len(text))
 	err := p.parse()
 	if f, ok := errors.AsType[*fault](err); ok {
@@ -93,7 +96,11 @@ func (p *Parser) parse() error {
 		p.text = []byte(rdf.RepairUTF8(string(p.text)))
 	}
 	defer func() { _ = p.keep(-p.kept) }()
-	root, err := decode(p.text, func(values int) error { return p.keep(2*len(p.text) + valueCost*values) })
+	warn := p.warn
+	if p.options.Strict {
+		warn = nil
+	}
+	root, err := decode(p.text, func(values int) error { return p.keep(2*len(p.text) + valueCost*values) }, warn)
 	if err != nil {
 		return err
 	}
@@ -101,7 +108,11 @@ func (p *Parser) parse() error {
 	if err != nil {
 		return err
 	}
-	return p.emit(items)
+	before := p.builder.Len()
+	if err = p.emit(items); err == nil && p.builder.Len() == before && p.gone != nil {
+		return p.gone
+	}
+	return err
 }
 
 func trimBOM(text []byte) []byte { return bytes.TrimPrefix(text, []byte("\ufeff")) }

@@ -1,6 +1,7 @@
 package jsonld
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -49,7 +50,9 @@ type remoteContext struct {
 	url   string
 	size  int
 	local localContext
-	err   error
+	// flaw is how its JSON is sloppy, if it is.
+	flaw string
+	err  error
 	// retryAt is set with err.
 	retryAt time.Time
 }
@@ -59,15 +62,15 @@ func NewContexts(load Loader) *Contexts {
 	return &Contexts{load: load, loading: map[string]chan struct{}{}}
 }
 
-func (c *Contexts) get(ctx context.Context, url string) (localContext, error) {
+func (c *Contexts) get(ctx context.Context, url string) remoteContext {
 	if c == nil {
-		return nil, &ContextError{URL: url, Err: errors.New("remote contexts are not available here")}
+		return remoteContext{err: &ContextError{URL: url, Err: errors.New("remote contexts are not available here")}}
 	}
 	for ctx.Err() == nil {
 		c.mu.Lock()
 		if remote, ok := c.use(url); ok {
 			c.mu.Unlock()
-			return remote.local, remote.err
+			return remote
 		}
 		loaded, busy := c.loading[url]
 		if !busy {
@@ -81,7 +84,7 @@ func (c *Contexts) get(ctx context.Context, url string) (localContext, error) {
 		case <-ctx.Done():
 		}
 	}
-	return nil, ctx.Err()
+	return remoteContext{err: ctx.Err()}
 }
 
 // use finds a cached context and marks it as the last used. The caller holds the lock.
@@ -99,7 +102,7 @@ func (c *Contexts) use(url string) (remoteContext, bool) {
 	return remote, true
 }
 
-func (c *Contexts) fill(ctx context.Context, url string) (localContext, error) {
+func (c *Contexts) fill(ctx context.Context, url string) remoteContext {
 	defer func() {
 		c.mu.Lock()
 		defer c.mu.Unlock()
@@ -110,10 +113,10 @@ func (c *Contexts) fill(ctx context.Context, url string) (localContext, error) {
 	body, finalURL, err := c.load(ctx, url)
 	// This caller's end says nothing about the context: whoever waits for it tries again.
 	if ctx.Err() != nil {
-		return nil, ctx.Err()
+		return remoteContext{err: ctx.Err()}
 	}
 	if err == nil {
-		remote.local, err = readContext(body, finalURL)
+		remote.local, remote.flaw, err = readContext(body, finalURL)
 	}
 	if err != nil {
 		remote.err, remote.retryAt = &ContextError{URL: url, Err: err}, time.Now().Add(failureLifetime)
@@ -121,7 +124,7 @@ func (c *Contexts) fill(ctx context.Context, url string) (localContext, error) {
 		remote.size += len(body)
 	}
 	c.keep(remote)
-	return remote.local, remote.err
+	return remote
 }
 
 func (c *Contexts) keep(remote remoteContext) {
@@ -137,32 +140,37 @@ func (c *Contexts) keep(remote remoteContext) {
 	}
 }
 
-func readContext(body []byte, url string) (localContext, error) {
+// readContext also returns the first fault of JSON that it passed over, if any.
+func readContext(body []byte, url string) (local localContext, flaw string, err error) {
 	if len(body) > maxContextBytes {
-		return nil, &rdf.LimitError{Limit: "bytes in a JSON-LD context", Max: maxContextBytes}
+		return nil, "", &rdf.LimitError{Limit: "bytes in a JSON-LD context", Max: maxContextBytes}
 	}
 	body = []byte(rdf.RepairUTF8(string(trimBOM(body))))
+	var sloppy *fault
 	root, err := decode(body, func(values int) error {
 		if values > maxContextValues {
 			return &rdf.LimitError{Limit: "JSON values in a context", Max: maxContextValues}
 		}
 		return nil
-	})
+	}, func(f *fault) { sloppy = cmp.Or(sloppy, f) })
 	if f, ok := errors.AsType[*fault](err); ok {
-		return nil, errors.New(f.locate(body).String())
+		return nil, "", errors.New(f.locate(body).String())
 	} else if err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	i := slices.IndexFunc(root.children, func(v value) bool { return v.key == "@context" })
 	if i < 0 {
-		return nil, errors.New("invalid remote context: it has no @context entry")
+		return nil, "", errors.New("invalid remote context: it has no @context entry")
 	}
-	local, err := prepare(root.children[i].generic(), url)
+	local, err = prepare(root.children[i].generic(), url)
 	if err != nil {
 		// Not a fault, whose place would be taken for one in the document.
-		return nil, errors.New(err.Error())
+		return nil, "", errors.New(err.Error())
 	}
-	return local, nil
+	if sloppy != nil {
+		flaw = sloppy.locate(body).String()
+	}
+	return local, flaw, nil
 }
 
 // remote returns the context at a URL, the same each time within one document.
@@ -174,7 +182,26 @@ func (p *Parser) remote(url string) (localContext, error) {
 	if !known && len(p.remotes) == maxRemoteContexts {
 		return nil, &rdf.LimitError{Limit: "remote JSON-LD contexts", Max: maxRemoteContexts}
 	}
-	local, err := p.contexts.get(p.ctx, url)
-	p.remotes[url] = local
-	return local, err
+	remote := p.contexts.get(p.ctx, url)
+	switch {
+	case remote.flaw != "" && p.options.Strict:
+		return nil, &ContextError{URL: url, Err: errors.New(remote.flaw)}
+	case remote.flaw != "":
+		p.warn(faultAt(p.contextAt, "in the context %s: %s", url, remote.flaw))
+	}
+	if missing, ok := errors.AsType[*ContextError](remote.err); ok {
+		if missed, ok := p.ctx.Value(missedKey{}).(func(*ContextError)); ok {
+			missed(missing)
+		}
+	}
+	p.remotes[url] = remote.local
+	return remote.local, remote.err
+}
+
+type missedKey struct{}
+
+// WatchMissing returns a context under which a parser calls missed for each remote context that it cannot have,
+// also if it reads on without it.
+func WatchMissing(ctx context.Context, missed func(*ContextError)) context.Context {
+	return context.WithValue(ctx, missedKey{}, missed)
 }

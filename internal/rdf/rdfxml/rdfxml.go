@@ -64,8 +64,8 @@ func (p *parser[N]) root() {
 		p.stop(fmt.Errorf("%w: it does not begin with an element", ErrNotRDF))
 		return
 	}
-	if !p.isRDF() {
-		p.stop(fmt.Errorf("%w: the root element is %s", ErrNotRDF, rdf.Excerpt(p.tok.name.raw)))
+	if !p.isRDF() || p.wrapsRDF() {
+		p.wrapped()
 		return
 	}
 	for {
