@@ -3,7 +3,6 @@ package harvest
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"net/http"
@@ -67,34 +66,31 @@ func (d Diff) Each(ctx context.Context, visit func(Change) error) error {
 	return d.from(ctx, "", visit)
 }
 
-// Page returns up to limit changes, and the cursor of the next page or "" if there is none. The first
-// page's cursor is "". A page within the triples does not compare the documents before it again.
-func (d Diff) Page(ctx context.Context, cursor string, limit int) (page []Change, next string, err error) {
-	// A cursor is the document that the page starts in, or none before the triples, and how many changes to skip there.
+// After visits the changes that follow a cursor, each with the cursor of what follows it. The first cursor is "".
+// From one within the triples, the documents before it are not compared again.
+func (d Diff) After(ctx context.Context, cursor string, visit func(c Change, next string) error) error {
+	// A cursor is the document to start in, or none before the triples, and how many changes to skip there.
 	count, escaped, _ := strings.Cut(cmp.Or(cursor, "0"), "@")
 	skip, badCount := strconv.Atoi(count)
 	document, badURL := url.QueryUnescape(escaped)
 	if badCount != nil || badURL != nil || skip < 0 {
-		return nil, "", &store.UserError{Message: fmt.Sprintf("%q is not a place in a diff", cursor)}
+		return &store.UserError{Message: fmt.Sprintf("%q is not a place in a diff", cursor)}
 	}
-	full, seen := errors.New("the page is full"), 0
-	err = d.from(ctx, document, func(c Change) error {
+	seen := 0
+	err := d.from(ctx, document, func(c Change) error {
 		if c.Kind == Triple && c.Document != document {
 			document, seen, skip = c.Document, 0, 0
 		}
-		if len(page) >= limit {
-			next = strconv.Itoa(seen) + "@" + url.QueryEscape(document)
-			return full
+		if seen++; seen <= skip {
+			return nil
 		}
-		if seen++; seen > skip {
-			page = append(page, c)
-		}
-		return nil
+		return visit(c, strconv.Itoa(seen)+"@"+url.QueryEscape(document))
 	})
-	if errors.Is(err, full) {
-		err = d.stillStored(ctx)
+	if err != nil {
+		// A caller that has seen enough must learn of a pruning too.
+		return cmp.Or(d.stillStored(ctx), err)
 	}
-	return page, next, err
+	return nil
 }
 
 // from visits everything, or if a document is given, the triples from there on.

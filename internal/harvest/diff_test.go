@@ -115,22 +115,20 @@ func TestDiffAndItsPages(t *testing.T) {
 	if !slices.Equal(slices.Sorted(slices.Values(all)), slices.Sorted(slices.Values(want))) {
 		t.Errorf("got  %q\nwant %q", all, want)
 	}
-	for _, size := range []int{1, 2, 3, 9, len(all), 100} {
-		var paged []string
-		for cursor, more := "", true; more && len(paged) <= len(all); more = cursor != "" {
-			page, next, err := d.Page(db.ctx, cursor, size)
-			if cursor = next; err != nil || len(page) == 0 || len(page) > size {
-				t.Fatalf("a page of %d has %d changes: %v", size, len(page), err)
-			}
-			for _, c := range page {
-				paged = append(paged, line(c))
-			}
-		}
-		if !slices.Equal(paged, all) {
-			t.Errorf("pages of %d: got %q", size, paged)
+	after := func(cursor string) (lines, cursors []string, err error) {
+		err = d.After(db.ctx, cursor, func(c Change, next string) error {
+			lines, cursors = append(lines, line(c)), append(cursors, next)
+			return nil
+		})
+		return lines, cursors, err
+	}
+	_, cursors, _ := after("")
+	for i, cursor := range append([]string{""}, cursors...) {
+		if rest, _, err := after(cursor); err != nil || !slices.Equal(rest, all[i:]) {
+			t.Errorf("after %d changes: got %q, %v", i, rest, err)
 		}
 	}
-	if _, _, err := d.Page(db.ctx, "x@%", 1); err == nil {
+	if _, _, err := after("x@%"); err == nil {
 		t.Error("a broken cursor was accepted")
 	}
 	must(Prune(db.ctx, db.Store, Pruning{IDs: []string{"old"}}))

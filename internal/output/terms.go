@@ -19,7 +19,7 @@ func NewTerms(w io.Writer, format string) (*Terms, error) {
 	}
 	t := &Terms{out: lineBuffer{w: w}, format: format}
 	if format == "csv" {
-		t.out.b = appendRecord(nil, "node", "kind", "datatype", "language")
+		t.out.b = appendRecord(nil, TermColumns()...)
 	}
 	return t, nil
 }
@@ -31,7 +31,7 @@ func (t *Terms) Write(term rdf.Term) error {
 	case "text":
 		b = append(appendTerm(b, term), '\n')
 	case "csv":
-		b = appendRecord(b, plainText(term), kindName(term.Kind), term.Datatype, term.Language)
+		b = appendRecord(b, TermFields(term)...)
 	default:
 		encoded, err := term.MarshalJSON()
 		if err != nil {
@@ -57,6 +57,14 @@ func appendTerm(b []byte, term rdf.Term) []byte {
 		return escapeControls(append(b, term.Value...), len(b))
 	}
 	return escapeControls(term.Append(b), len(b))
+}
+
+// TermColumns returns the header of results in CSV.
+func TermColumns() []string { return []string{"node", "kind", "datatype", "language"} }
+
+// TermFields returns a result's fields in CSV.
+func TermFields(term rdf.Term) []string {
+	return []string{plainText(term), kindName(term.Kind), term.Datatype, term.Language}
 }
 
 // plainText is a term as SPARQL's CSV results have it.

@@ -72,35 +72,3 @@ func (s *Store) Breakdown(ctx context.Context, n Navigation, hosts, spans int) (
 	})
 	return b, err
 }
-
-// Fetch is what came of asking for one URL.
-type Fetch struct {
-	URL       string    `json:"url"`
-	Outcome   string    `json:"outcome"`
-	Status    int       `json:"http_status,omitempty"`
-	Location  string    `json:"location,omitempty"`
-	Cause     string    `json:"cause,omitempty"`
-	Error     string    `json:"error,omitempty"`
-	Syntax    string    `json:"syntax,omitempty"`
-	Warnings  []string  `json:"warnings,omitempty"`
-	Triples   int64     `json:"triples"`
-	Bytes     int64     `json:"bytes"`
-	Reused    bool      `json:"reused"`
-	FetchedAt time.Time `json:"fetched_at"`
-}
-
-// Fetches returns a page of a navigation's documents, oldest first: those with the given outcome, or all if it is empty.
-func (s *Store) Fetches(ctx context.Context, number int32, outcome string, offset, limit int) ([]Fetch, error) {
-	rows, _ := s.read.Query(ctx, sql("Fetches"), number, toMessage(outcome), offset, limit)
-	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (Fetch, error) {
-		f, err := pgx.RowToStructByPos[Fetch](row)
-		f.URL, f.Location, f.Error = fromText(f.URL), fromText(f.Location), fromText(f.Error)
-		return f, err
-	})
-}
-
-// ActionsWithStatus returns the first firings above a position that have the given status, or any if it is empty.
-func (s *Store) ActionsWithStatus(ctx context.Context, number int32, status ActionStatus, after int64, limit int) ([]Action, error) {
-	rows, _ := s.work.Query(ctx, selectActions("ActionsWithStatus"), number, after, string(status), limit)
-	return pgx.CollectRows(rows, scanAction)
-}

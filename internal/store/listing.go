@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 	"math"
 	"slices"
@@ -67,4 +68,10 @@ func (s *Store) Navigations(ctx context.Context, f NavigationFilter, before int3
 			before = found[page-1].Number
 		}
 	}
+}
+
+// Missing reports whether an error says that the thing asked for does not exist.
+func Missing(err error) bool {
+	user, ok := errors.AsType[*UserError](err)
+	return ok && user.Missing || errors.Is(err, pgx.ErrNoRows)
 }

@@ -23,6 +23,7 @@ const (
 type breakdown struct {
 	store.Breakdown
 	Problems []navigation.Problem `json:"problems"`
+	Engines  []navigation.Engine  `json:"engines"`
 	Hints    []string             `json:"hints"`
 	AsOf     time.Time            `json:"as_of"`
 }
@@ -86,6 +87,9 @@ func (s *server) breakdown(r *http.Request) (breakdown, error) {
 			return breakdown{}, err
 		}
 		summary, err := s.cluster.Store.Summary(ctx, n)
-		return breakdown{Breakdown: counts, Problems: append([]navigation.Problem{}, summary.Problems...), Hints: convert(summary.Hints, route.Masked)}, err
+		return breakdown{
+			Breakdown: counts, Problems: append([]navigation.Problem{}, summary.Problems...),
+			Engines: append([]navigation.Engine{}, summary.Engines...), Hints: convert(summary.Hints, route.Masked),
+		}, err
 	})
 }

@@ -5,15 +5,12 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"mime"
 	"net/http"
 	"strings"
 
-	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/fragment"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/source/web"
 	"github.com/nautilod/swget/internal/store"
 )
 
@@ -102,73 +99,6 @@ func (s *server) nodes(ctx context.Context, o opened, terms []rdf.Term) (nodes [
 	return nodes, err
 }
 
-// description is a page of the triples in a node's document. Document is empty if none was asked for.
-type description struct {
-	page[triple]
-	Document string `json:"document,omitempty"`
-	Error    string `json:"error,omitempty"`
-	Triples  int    `json:"triples"`
-}
-
-func (s *server) description(r *http.Request) (description, error) {
-	w, badWindow := windowOf(r)
-	o, err := s.open(r, true)
-	if err = cmp.Or(badWindow, err); err != nil {
-		return description{}, err
-	}
-	document, err := s.documentOf(r.Context(), o)
-	if err != nil || document == nil {
-		return description{page: cut[triple](w, nil)}, err
-	}
-	return description{cut(w, nearestFirst(document.Graph, o.node, w)), document.URL, document.Error, document.Graph.Len()}, nil
-}
-
-// documentOf returns the document at the end of a node's redirects, or nil if it has none.
-func (s *server) documentOf(ctx context.Context, o opened) (document *engine.Document, err error) {
-	url := o.node.Value
-	switch o.node.Kind {
-	case rdf.KindLiteral:
-		return nil, nil
-	case rdf.KindBlank:
-		around, err := o.Page(ctx, fragment.View{Around: o.node, Limit: 1})
-		if err != nil || len(around.Edges) == 0 {
-			return nil, err
-		}
-		url = around.Edges[0].Triple.Document
-	}
-	for range web.MaxRedirects + 1 {
-		document, err = s.cluster.Store.Document(ctx, o.navigation.Number, rdf.DocumentURL(url))
-		if document == nil || document.Outcome != web.Redirect {
-			break
-		}
-		url = document.Location
-	}
-	return document, err
-}
-
-// nearestFirst returns a window, and one more, of the triples about the node, then those that point to it, then the rest.
-func nearestFirst(g *rdf.Graph, node rdf.Term, w window) []triple {
-	var triples []triple
-	id, skip := g.ID(node), w.skip
-	for _, wanted := range []func(rdf.IDTriple) bool{
-		func(t rdf.IDTriple) bool { return t.S == id },
-		func(t rdf.IDTriple) bool { return t.S != id && t.O == id },
-		func(t rdf.IDTriple) bool { return t.S != id && t.O != id },
-	} {
-		for _, t := range g.All() {
-			if !wanted(t) {
-				continue
-			}
-			if skip--; skip < 0 {
-				if triples = append(triples, triple{g.Term(t.S), g.Term(t.P), g.Term(t.O)}); len(triples) > w.limit {
-					return triples
-				}
-			}
-		}
-	}
-	return triples
-}
-
 func (s *server) export(w http.ResponseWriter, r *http.Request) {
 	part, badPart := word(r, "fragment", fragment.All, fragment.Visited, fragment.Successful)
 	format, badFormat := word(r, "format", fragment.Formats()...)
@@ -178,12 +108,7 @@ func (s *server) export(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	part, format = cmp.Or(part, fragment.All), cmp.Or(format, "nq")
-	name := o.navigation.ID + "-" + string(part) + "." + format
-	w.Header().Set("Content-Type", fragment.MediaType(format))
-	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
-	if err := o.Export(r.Context(), w, part, format); err != nil {
-		s.logFailure(r, err)
-		// Breaking the connection keeps a part of the export from passing for the whole.
-		panic(http.ErrAbortHandler)
-	}
+	s.download(w, r, o.navigation.ID+"-"+string(part)+"."+format, fragment.MediaType(format), func() error {
+		return o.Export(r.Context(), w, part, format)
+	})
 }

@@ -16,11 +16,7 @@ import (
 	"github.com/nautilod/swget/internal/store"
 )
 
-const (
-	maxBody     = 1 << 20
-	defaultPage = 50
-	maxPage     = 1000
-)
+const maxBody = 1 << 20
 
 // fault is an error as the API gives it.
 type fault struct {
@@ -135,28 +131,10 @@ func word[T ~string](r *http.Request, name string, words ...T) (T, error) {
 	return text, nil
 }
 
-// page is a part of a list. Next, if set, is the cursor of the part after it.
-type page[T any] struct {
-	Items []T    `json:"items"`
-	Next  string `json:"next,omitempty"`
-}
-
-// window is the part of a list that a request asks for.
-type window struct{ skip, limit int }
-
-func windowOf(r *http.Request) (w window, err error) {
-	if w.skip, err = number(r, "cursor", 0, 0, 1<<30); err == nil {
-		w.limit, err = number(r, "limit", defaultPage, 1, maxPage)
-	}
-	return w, err
-}
-
-// cut makes a page of up to limit+1 items, the last of which only shows that there are more.
-func cut[T any](w window, items []T) page[T] {
-	if len(items) > w.limit {
-		return page[T]{items[:w.limit], strconv.Itoa(w.skip + w.limit)}
-	}
-	return page[T]{Items: append([]T{}, items...)}
+// toggle reads a query parameter that is true, false or absent.
+func toggle(r *http.Request, name string) (bool, error) {
+	text, err := word(r, name, "true", "false")
+	return text == "true", err
 }
 
 // convert never returns nil, so that an empty list is [] in JSON.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/engine/navigation"
+	"github.com/nautilod/swget/internal/harvest"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/store"
@@ -17,11 +18,13 @@ import (
 // report is all that the navigation's own row knows, so it costs the same for any size of crawl.
 type report struct {
 	navigation.Report
+	// Standing is the status, or "incomplete" where "complete" would mislead.
+	Standing string `json:"standing"`
 	Schedule string `json:"schedule,omitempty"`
 }
 
 func reportOf(n store.Navigation) report {
-	view := report{n.Report(), n.Schedule}
+	view := report{Report: n.Report(), Standing: n.Standing(), Schedule: n.Schedule}
 	view.Expression, view.StopReason = route.Masked(view.Expression), route.Masked(view.StopReason)
 	return view
 }
@@ -30,23 +33,23 @@ func (s *server) find(r *http.Request) (store.Navigation, error) {
 	return s.cluster.Store.Find(r.Context(), r.PathValue("id"))
 }
 
-func (s *server) navigations(r *http.Request) (page[report], error) {
-	w, err := windowOf(r)
-	if err != nil {
-		return page[report]{}, err
-	}
-	list, err := s.cluster.Store.List(r.Context(), w.skip, w.limit+1)
-	return cut(w, convert(list, reportOf)), err
-}
-
 func (s *server) navigation(r *http.Request) (report, error) {
 	n, err := s.cluster.Store.FindEvenPruned(r.Context(), r.PathValue("id"))
 	return reportOf(n), err
 }
 
+func (s *server) remove(r *http.Request) (struct{}, error) {
+	audit, err := toggle(r, "audit")
+	if err == nil {
+		_, err = harvest.Prune(r.Context(), s.cluster.Store, harvest.Pruning{IDs: []string{r.PathValue("id")}, Audit: audit})
+	}
+	return struct{}{}, err
+}
+
 type routeView struct {
 	Route     draft     `json:"route"`
 	Automaton automaton `json:"automaton"`
+	Copy      copyTerms `json:"copy"`
 }
 
 func (s *server) route(r *http.Request) (routeView, error) {
@@ -58,7 +61,7 @@ func (s *server) route(r *http.Request) (routeView, error) {
 	if err != nil {
 		return routeView{}, err
 	}
-	return routeView{s.draftOf(plan.Route), automatonOf(plan.Automaton)}, nil
+	return routeView{s.draftOf(plan.Route), automatonOf(plan.Automaton), s.termsOfCopy(plan.Route)}, nil
 }
 
 func (s *server) submit(r *http.Request) (report, error) {
@@ -73,7 +76,7 @@ func (s *server) submit(r *http.Request) (report, error) {
 	if err := route.ValidID(id); err != nil {
 		return report{}, invalid("id", err)
 	}
-	plan, err := s.plan(request.Route)
+	plan, err := s.plan(r.Context(), request.Route)
 	if err != nil {
 		return report{}, err
 	}

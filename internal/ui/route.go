@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -27,7 +28,7 @@ var (
 		"timeout-der", "max-doc-size", "revalidate", "user-agent", "action-attempts", "mail-to", "mail-from", "delegate",
 	}
 	routeSettings = slices.Concat(resumeSettings, []string{
-		"both-ways", "domains", "max-der-triples", "keep-skipped", "exact-iris", "strict", "dry-run",
+		"both-ways", "domains", "max-der-triples", "keep-skipped", "exact-iris", "strict", "dry-run", "breadth-first",
 	})
 	allowedActions = []string{navigation.Emit, "sendEmail", "post", "put"}
 )
@@ -41,6 +42,9 @@ type draft struct {
 	// ExampleWeb navigates the embedded Web in place of the real one.
 	ExampleWeb bool     `json:"example_web,omitempty"`
 	Settings   settings `json:"settings,omitempty"`
+	// Keep names the settings to take over from the navigation CopyOf, of those that the API cannot give.
+	CopyOf string   `json:"copy_of,omitempty"`
+	Keep   []string `json:"keep,omitempty"`
 }
 
 // settings maps flags of run, by name, to their values.
@@ -144,13 +148,16 @@ func checkActions(plan *engine.Plan) error {
 }
 
 // plan compiles a draft that is about to run.
-func (s *server) plan(d draft) (*engine.Plan, error) {
+func (s *server) plan(ctx context.Context, d draft) (*engine.Plan, error) {
 	plan, err := d.compile()
 	if err != nil {
 		return nil, err
 	}
 	if err := plan.Route.Validate(); err != nil {
 		return nil, invalid("seeds", err)
+	}
+	if err := s.inherit(ctx, d, &plan.Route); err != nil {
+		return nil, err
 	}
 	if d.ExampleWeb {
 		plan.Route.Replay, err = saveExampleWeb(s.home)
@@ -189,5 +196,6 @@ func settingsOf(r route.Route) settings {
 		"mail-to": text(a.MailTo), "mail-from": text(a.MailFrom), "both-ways": text(r.BothWays),
 		"domains": text(strings.Join(r.Domains, ",")), "max-der-triples": text(r.MaxDerTriples), "keep-skipped": text(r.KeepSkipped),
 		"exact-iris": text(r.ExactIRIs), "strict": text(r.Strict), "dry-run": text(r.DryRun), "delegate": text(r.Delegate),
+		"breadth-first": text(r.BreadthFirst),
 	}
 }

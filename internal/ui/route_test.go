@@ -73,7 +73,7 @@ func TestAShownRouteRunsTheSameAndHasNoSecrets(t *testing.T) {
 			given.Settings[name] = "7"
 		}
 	}
-	first, err := s.plan(given)
+	first, err := s.plan(t.Context(), given)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -81,7 +81,7 @@ func TestAShownRouteRunsTheSameAndHasNoSecrets(t *testing.T) {
 	if len(shown.Settings) != len(routeSettings) {
 		t.Errorf("%d of %d settings are shown", len(shown.Settings), len(routeSettings))
 	}
-	if second, err := s.plan(shown); err != nil || !reflect.DeepEqual(second.Route, first.Route) {
+	if second, err := s.plan(t.Context(), shown); err != nil || !reflect.DeepEqual(second.Route, first.Route) {
 		t.Errorf("%+v comes back as %+v: %v", first.Route, shown, err)
 	}
 
@@ -104,7 +104,7 @@ func TestExamplesReplayTheEmbeddedWeb(t *testing.T) {
 		t.Fatal(all, err)
 	}
 	for _, one := range all.Items {
-		plan, err := s.plan(one.Route)
+		plan, err := s.plan(t.Context(), one.Route)
 		if err != nil {
 			t.Fatalf("%s: %v", one.Name, err)
 		}

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/nautilod/swget/internal/harvest"
-	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
 )
 
@@ -46,7 +45,7 @@ func (s *server) addSchedule(r *http.Request) (schedule, error) {
 	if err = cmp.Or(invalid("name", harvest.CheckName(request.Name)), invalid("cron", err)); err != nil {
 		return schedule{}, err
 	}
-	plan, err := s.plan(request.Route)
+	plan, err := s.plan(r.Context(), request.Route)
 	if err != nil {
 		return schedule{}, err
 	}
@@ -74,34 +73,4 @@ func (s *server) triggerSchedule(r *http.Request) (report, error) {
 
 func (s *server) removeSchedule(r *http.Request) (struct{}, error) {
 	return struct{}{}, harvest.Remove(r.Context(), s.cluster, r.PathValue("name"))
-}
-
-type change struct {
-	Kind   harvest.Kind `json:"kind"`
-	Change harvest.Verb `json:"change"`
-	Node   rdf.Term     `json:"node,omitzero"`
-	triple
-	Document string `json:"document,omitempty"`
-	Error    string `json:"error,omitempty"`
-}
-
-type triple struct {
-	Subject   rdf.Term `json:"subject,omitzero"`
-	Predicate rdf.Term `json:"predicate,omitzero"`
-	Object    rdf.Term `json:"object,omitzero"`
-}
-
-func (s *server) diff(r *http.Request) (page[change], error) {
-	ctx, query := r.Context(), r.URL.Query()
-	limit, badLimit := number(r, "limit", defaultPage, 1, maxPage)
-	only, badKind := word(r, "only", harvest.Result, harvest.Triple)
-	older, noOld := s.cluster.Store.Find(ctx, query.Get("old"))
-	newer, noNew := s.cluster.Store.Find(ctx, query.Get("new"))
-	if err := cmp.Or(badLimit, badKind, noOld, noNew); err != nil {
-		return page[change]{}, err
-	}
-	changes, next, err := harvest.Diff{Store: s.cluster.Store, Old: older, New: newer, Only: only}.Page(ctx, query.Get("cursor"), limit)
-	return page[change]{convert(changes, func(c harvest.Change) change {
-		return change{c.Kind, c.Verb, c.Node, triple(c.Triple), c.Document, c.Error}
-	}), next}, err
 }

@@ -28,6 +28,9 @@ type server struct {
 	cluster    *cluster.Cluster
 	home       string
 	breakdowns breakdowns
+	seeds      seedCache
+	// surveys has a place for each survey that may run at once.
+	surveys chan struct{}
 }
 
 // New returns the handler of every page and of the API.
@@ -35,26 +38,29 @@ func New(c *cluster.Cluster, config Config) (http.Handler, error) {
 	if err := config.Door.Check(); err != nil {
 		return nil, err
 	}
-	s := &server{cluster: c, home: config.Home}
+	s := &server{cluster: c, home: config.Home, surveys: make(chan struct{}, concurrentSurveys)}
 	mux := http.NewServeMux()
 	for pattern, handler := range map[string]http.Handler{
 		"GET /api/prefixes": answer(s, s.prefixes),
 		"GET /api/examples": answer(s, s.examples),
 		"POST /api/check":   answer(s, s.check),
+		"POST /api/steps":   answer(s, s.steps),
 
-		"GET /api/navigations":                  answer(s, s.navigations),
+		"GET /api/navigations":                  list(s, s.navigations),
 		"POST /api/navigations":                 answer(s, s.submit),
 		"GET /api/navigations/{id}":             answer(s, s.navigation),
+		"DELETE /api/navigations/{id}":          answer(s, s.remove),
 		"POST /api/navigations/{id}/pause":      answer(s, s.pause),
 		"POST /api/navigations/{id}/resume":     answer(s, s.resume),
 		"POST /api/navigations/{id}/cancel":     answer(s, s.cancel),
 		"GET /api/navigations/{id}/route":       answer(s, s.route),
 		"GET /api/navigations/{id}/breakdown":   answer(s, s.breakdown),
-		"GET /api/navigations/{id}/results":     answer(s, s.results),
-		"GET /api/navigations/{id}/documents":   answer(s, s.documents),
-		"GET /api/navigations/{id}/actions":     answer(s, s.actions),
+		"GET /api/navigations/{id}/results":     list(s, s.results),
+		"GET /api/navigations/{id}/documents":   list(s, s.documents),
+		"GET /api/navigations/{id}/actions":     list(s, s.actions),
 		"GET /api/navigations/{id}/fragment":    answer(s, s.fragment),
-		"GET /api/navigations/{id}/description": answer(s, s.description),
+		"GET /api/navigations/{id}/description": http.HandlerFunc(s.description),
+		"POST /api/navigations/{id}/labels":     answer(s, s.labels),
 		"GET /api/navigations/{id}/why":         answer(s, s.why),
 		"GET /api/navigations/{id}/export":      http.HandlerFunc(s.export),
 
@@ -64,7 +70,7 @@ func New(c *cluster.Cluster, config Config) (http.Handler, error) {
 		"POST /api/schedules/{name}/resume":  answer(s, s.resumeSchedule),
 		"POST /api/schedules/{name}/trigger": answer(s, s.triggerSchedule),
 		"DELETE /api/schedules/{name}":       answer(s, s.removeSchedule),
-		"GET /api/diff":                      answer(s, s.diff),
+		"GET /api/diff":                      list(s, s.diff),
 	} {
 		mux.Handle(pattern, handler)
 	}

@@ -2,6 +2,8 @@
 import { get } from './lib/api.js';
 import { h } from './lib/dom.js';
 import { bindKeys, showKeys } from './lib/keys.js';
+import { labelFrom } from './lib/labels.js';
+import { placeOf } from './lib/place.js';
 import { usePrefixes } from './lib/terms.js';
 import { empty } from './parts/notices.js';
 import { composePage } from './pages/compose.js';
@@ -32,7 +34,7 @@ function leave() {
 
 async function show() {
   const signal = leave();
-  const [, path, query] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/);
+  const [, path] = location.hash.match(/^#?\/?([^?]*)/);
   let view;
   try {
     const [name, ...parts] = path.split('/').map(decodeURIComponent);
@@ -43,7 +45,9 @@ async function show() {
       link.ariaCurrent = link.dataset.section === page.section ? 'page' : null;
     }
     usePrefixes(builtInPrefixes ??= await get('prefixes'));
-    view = await page.show({ parts, query: new URLSearchParams(query), signal });
+    if (signal.aborted) return;
+    labelFrom();
+    view = await page.show({ parts, place: placeOf(signal), signal });
   } catch (error) {
     view = empty('This page cannot be shown', error.message, h('a', { class: 'button', href: '#/' }, 'All navigations'));
   }

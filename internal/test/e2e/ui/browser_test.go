@@ -67,6 +67,12 @@ func (s site) testBrowser(t *testing.T) {
 	b.audit()
 	b.schedule(&nick)
 
+	members := e2e.NewWeb(t, club())
+	b.clickPath(members)
+	b.keepPlace()
+	b.onAPhone()
+	s.copyAndRemove(b, members)
+
 	// The first request is the one that finds out that a token is needed.
 	if got := b.errors(); len(got) != 1 || !strings.Contains(got[0], "401") {
 		t.Errorf("the console has errors: %q", got)

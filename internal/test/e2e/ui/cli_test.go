@@ -42,6 +42,7 @@ func (s site) testList(t *testing.T) {
 	sheet := m.Run(0, "list", "--limit", "3", "--format", "csv")
 	e2e.Contains(t, sheet.Stdout, "id,status,results,documents,started_at,expression", "refused,complete,")
 	e2e.Contains(t, sheet.Stderr, "ended incomplete, such as refused")
+	e2e.Contains(t, s.get(t, "navigations?status=incomplete"), `"id":"refused"`, `"status":"complete"`, `"standing":"incomplete"`)
 	e2e.Contains(t, m.Run(0, "results", "refused").Stderr, "ended incomplete")
 	e2e.Contains(t, m.Run(2, "list", "--status", "done").Stderr, "choose from running")
 

@@ -26,10 +26,10 @@ async function request(address, options) {
 
 export const get = (path, query, signal) => request(url(path, query), { signal });
 
-export const post = (path, body = {}, headers = {}) =>
-  request(url(path), { method: 'POST', headers: { 'Content-Type': 'application/json', ...headers }, body: JSON.stringify(body) });
+export const post = (path, body = {}, headers = {}, signal = undefined) =>
+  request(url(path), { method: 'POST', headers: { 'Content-Type': 'application/json', ...headers }, body: JSON.stringify(body), signal });
 
-export const remove = (path) => request(url(path), { method: 'DELETE' });
+export const remove = (path, query) => request(url(path, query), { method: 'DELETE' });
 
 export const navigationPath = (id, part) => `navigations/${encodeURIComponent(id)}${part ? `/${part}` : ''}`;
 

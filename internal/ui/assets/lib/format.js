@@ -21,7 +21,8 @@ export function duration(seconds) {
 export function moment(text) {
   const date = new Date(text);
   const today = date.toDateString() === new Date().toDateString();
-  const shown = today ? date.toLocaleTimeString() : date.toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+  const day = today ? { second: '2-digit' } : { year: 'numeric', month: 'short', day: 'numeric' };
+  const shown = date.toLocaleString(undefined, { ...day, hour: 'numeric', minute: '2-digit', timeZoneName: 'short' });
   return h('time', { datetime: text, title: date.toString() }, shown);
 }
 

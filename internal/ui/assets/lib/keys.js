@@ -19,7 +19,7 @@ const keys = [
   ['Ctrl Enter', 'Run what is composed'],
   ['1 2 3 4 5', 'The tabs of a navigation'],
   ['[ ]', 'Previous and next page of a table'],
-  ['/', 'Find a node in the graph'],
+  ['/', 'Search a table or the graph'],
   ['← ↑ → ↓ + − 0', 'Move, zoom and fit the graph'],
   ['Esc', 'Leave a field'],
   ['t', 'Light or dark'],

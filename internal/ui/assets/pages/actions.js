@@ -1,10 +1,12 @@
 // The audit: every firing, with its rows and each attempt at its effect.
-import { get, navigationPath } from '../lib/api.js';
+import { navigationPath } from '../lib/api.js';
 import { h } from '../lib/dom.js';
 import { clip, duration, moment, plural } from '../lib/format.js';
+import { labelView, nodeView } from '../lib/labels.js';
 import { shortName, termView } from '../lib/terms.js';
-import { badge, choices, empty } from '../parts/notices.js';
-import { paged, table } from '../parts/table.js';
+import { listing } from '../parts/listing.js';
+import { badge, empty } from '../parts/notices.js';
+import { table } from '../parts/table.js';
 
 const mostRows = 50;
 
@@ -23,30 +25,28 @@ function firingView(firing, opened) {
   const ontoggle = (event) => (event.target.open ? opened.add(id) : opened.delete(id));
   return h('details', { class: 'firing', open: opened.has(id), ontoggle },
     h('summary', {},
-      h('code', {}, firing.action), h('bdi', { class: 'term' }, shortName(firing.node, 80)),
+      h('code', {}, firing.action), h('span', {}, h('bdi', { class: 'term' }, shortName(firing.node, 80)), labelView(firing.node)),
       h('span', { class: 'note' }, plural(rows.length, 'row'), attempts.length > 0 && `, ${plural(attempts.length, 'attempt')}`),
       h('span', {}, badge(firing.status)), moment(firing.fired_at)),
     h('div', { class: 'stack tight' },
       attempts.length > 0 && h('div', { class: 'card attempts' }, table(attemptColumns, attempts)),
-      h('div', { class: 'card' }, table(variables.map((name) => [`?${name}`, (row) => Object.hasOwn(row, name) && termView(row[name])]), rows.slice(0, mostRows))),
+      h('div', { class: 'card' }, table(variables.map((name) => [`?${name}`, (row) => Object.hasOwn(row, name) && nodeView(row[name])]), rows.slice(0, mostRows))),
       h('p', { class: 'note' },
         rows.length > mostRows && `The first ${mostRows} rows; swget actions prints them all. `,
         'Fired at ', termView(firing.node), ' with idempotency key ', h('code', {}, firing.idempotency_key))));
 }
 
-export function actionsTab({ id }) {
-  let status = '';
+const statuses = [['', 'All'], ['succeeded', 'Succeeded'], ['pending', 'Pending'], ['failed', 'Failed'], ['skipped', 'Skipped']];
+
+export function actionsTab(watched) {
+  const { id, place, signal } = watched;
   const opened = new Set();
-  const list = paged({
-    load: (place) => get(navigationPath(id, 'actions'), { status, ...place }),
+  return listing({
+    path: navigationPath(id, 'actions'), place, signal, hint: 'Search nodes, rows and keys',
+    filters: [{ name: 'status', label: 'Status', options: statuses }],
+    total: () => watched.report.actions,
     draw: (firings) => h('div', { class: 'card' }, firings.map((firing) => firingView(firing, opened))),
-    whenEmpty: () => empty(status ? `No ${status} actions` : 'No action has fired',
+    whenEmpty: () => empty('No action has fired',
       ['An action such as ', h('code', {}, 'emit(?n)[SELECT ?n { ?ctx foaf:name ?n }]'), ' fires once at each node where its query has rows.']),
   });
-  const statuses = [['', 'All'], ['succeeded', 'Succeeded'], ['pending', 'Pending'], ['failed', 'Failed'], ['skipped', 'Skipped']];
-  return {
-    element: h('div', { class: 'stack' },
-      h('div', { class: 'controls start' }, choices('Status', statuses, (chosen) => { status = chosen; list.restart(); })), list.element),
-    update: list.refresh,
-  };
 }

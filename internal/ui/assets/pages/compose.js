@@ -7,6 +7,7 @@ import { coloured } from '../parts/editor.js';
 import { exampleCards, run } from '../parts/examples.js';
 import { button, card, empty, field, heading } from '../parts/notices.js';
 import { routeForm } from '../parts/routeform.js';
+import { stepsView } from '../parts/steps.js';
 
 const syntax = [
   ['foaf:knows', 'follow a predicate'], ['^foaf:knows', 'follow it backwards'], ['<_>', 'follow any predicate'],
@@ -16,10 +17,21 @@ const syntax = [
   ['post(URL)[SELECT …]', 'send them; also put and sendEmail'], ['e[Name]   {Name}', 'use a named test or action'],
 ];
 
-async function firstRoute(query) {
-  if (query.has('from')) return (await get(navigationPath(query.get('from'), 'route'))).route;
-  const example = query.has('example') && (await get('examples')).items.find(({ name }) => name === query.get('example'));
-  return example?.route ?? JSON.parse(sessionStorage.draft ?? '{"seeds": [], "expression": ""}');
+// firstRoute returns the route to begin with and, if that is a copy, what the server can keep of the original.
+async function firstRoute(place) {
+  const from = place.get('from');
+  if (from) {
+    const { route, copy } = await get(navigationPath(from, 'route'));
+    return { route: { ...route, copy_of: from, keep: copy.keepable.map(({ name }) => name) }, copy };
+  }
+  const example = place.get('example') && (await get('examples')).items.find(({ name }) => name === place.get('example'));
+  return example || JSON.parse(sessionStorage.composed ?? '{"route": {"seeds": [], "expression": ""}}');
+}
+
+function startAfresh() {
+  delete sessionStorage.composed;
+  history.replaceState(null, '', '#/new');
+  dispatchEvent(new Event('hashchange'));
 }
 
 function askSchedule(route, name) {
@@ -39,16 +51,20 @@ function askSchedule(route, name) {
   });
 }
 
-export async function composePage({ query, signal }) {
-  const [route, examples] = await Promise.all([firstRoute(query), exampleCards()]);
+export async function composePage({ place, signal }) {
+  const [{ route, copy }, examples] = await Promise.all([firstRoute(place), exampleCards()]);
   const drawing = h('div', { class: 'drawing' });
   const size = h('span', { class: 'note' });
   const name = h('input', { id: 'name', placeholder: 'Name (optional)', 'aria-label': 'Name of the navigation' });
   let timer;
   let edits = 0;
-  const form = routeForm(route, card('Automaton', size, drawing), () => {
+  const steps = stepsView({ signal, route: () => form.route(), write: (text) => form.write(text), fail: (fault) => form.show(fault) });
+  const form = routeForm(route, copy, [steps.element, card('Automaton', size, drawing)], () => {
     edits++;
-    sessionStorage.draft = JSON.stringify(form.route());
+    steps.outdate();
+    // From now on a reload comes back to what was typed.
+    sessionStorage.composed = JSON.stringify({ route: form.route(), copy });
+    place.set({ from: '', example: '' });
     clearTimeout(timer);
     timer = setTimeout(check, 180);
   });
@@ -76,7 +92,7 @@ export async function composePage({ query, signal }) {
   await check();
 
   return h('div', { class: 'stack' },
-    heading('Compose a navigation'),
+    heading('Compose a navigation', button('Start afresh', startAfresh, 'quiet')),
     h('div', { class: 'compose' },
       h('section', { class: 'card padded stack' }, form.element,
         h('div', { class: 'controls' }, name, button('Schedule…', () => askSchedule(form.route(), name.value.trim())), start)),

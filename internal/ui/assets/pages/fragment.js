@@ -2,6 +2,7 @@
 import { get, navigationPath, url } from '../lib/api.js';
 import { h, put } from '../lib/dom.js';
 import { count, plural } from '../lib/format.js';
+import { placeOf } from '../lib/place.js';
 import { keyOf } from '../lib/terms.js';
 import { openDialog } from '../parts/dialog.js';
 import { Graph } from '../parts/graph.js';
@@ -30,7 +31,8 @@ function askExport(id, part) {
 }
 
 export function fragmentTab(watched) {
-  const { id, query, signal } = watched;
+  const { id, place, signal } = watched;
+  const asked = place.get('node');
   const graph = new Graph({ onSelect: select, onExpand: (term) => expand(term).catch(toast), signal });
   const size = h('span', { id: 'size', class: 'note', role: 'status' }, 'Loading…');
   const moreButton = button('Show more', () => load());
@@ -39,12 +41,13 @@ export function fragmentTab(watched) {
     oninput: () => select(), onkeydown: (event) => event.key === 'Enter' && lookUp(),
   });
   const side = h('div', { class: 'side' });
-  let view = { part: 'visited', offset: 0, around: new Map() };
+  const triplesPlace = placeOf(signal, 'triples-');
+  let view = { part: place.get('fragment') === 'successful' ? 'successful' : 'visited', offset: 0, around: new Map() };
   let selection = null;
 
   function matches() {
     const wanted = search.value.trim().toLowerCase();
-    return [...graph.nodes.values()].filter((node) => `${node.name} ${node.term.value}`.toLowerCase().includes(wanted));
+    return [...graph.nodes.values()].filter((node) => `${node.name} ${node.label} ${node.term.value}`.toLowerCase().includes(wanted));
   }
 
   function showCounts() {
@@ -82,6 +85,8 @@ export function fragmentTab(watched) {
   function deselect() {
     selection?.abort();
     selection = null;
+    place.set({ node: '' });
+    triplesPlace.set({ q: '', page: '', rows: '' });
   }
 
   function select(term) {
@@ -96,9 +101,9 @@ export function fragmentTab(watched) {
     else if (search.value.trim()) explain(search.value);
   }
 
-  function inspect(node, reached) {
+  function inspect(node, reached, wanted) {
     const hadFocus = side.contains(document.activeElement);
-    const panel = inspector({ id, node, reached, select, expand });
+    const panel = inspector({ id, node, reached, select, expand, place: triplesPlace, signal: wanted });
     put(side, panel.element);
     if (hadFocus) side.querySelector('button').focus();
     return panel;
@@ -106,22 +111,26 @@ export function fragmentTab(watched) {
 
   // explain takes a node as the API does, and the drawn node if it is known which that is.
   async function explain(node, drawn) {
-    deselect();
+    if (selection) deselect();
+    place.set({ node });
     selection = new AbortController();
     const wanted = AbortSignal.any([signal, selection.signal]);
-    const panel = drawn && inspect(drawn, true);
+    const panel = drawn && inspect(drawn, true, wanted);
     if (!panel) put(side, h('p', { class: 'loading' }, 'Looking for it…'));
     const why = await get(navigationPath(id, 'why'), { node }, wanted).catch((fault) => ({ fault }));
     if (wanted.aborted) return;
     if (why.fault) return put(side, faultView(why.fault));
     if (why.reached) graph.add(why.nodes, why.path);
     graph.mark(why.node.term, why.path);
-    (panel ?? inspect(why.node, why.reached)).explain(why);
+    (panel ?? inspect(why.node, why.reached, wanted)).explain(why);
+    // On a narrow screen the panel is not beside the drawing.
+    if (side.getBoundingClientRect().top > innerHeight / 2) side.parentElement.scrollIntoView();
     showCounts();
   }
 
   function choosePart(part) {
     view = { part, offset: 0, around: new Map() };
+    place.set({ fragment: part !== 'visited' && part });
     deselect();
     graph.clear();
     graph.redraw();
@@ -131,7 +140,7 @@ export function fragmentTab(watched) {
   }
 
   // The drawing follows a running navigation only while that is small: a page costs a pass over all its edges.
-  let loading = load().then(() => query.has('node') && explain(query.get('node'))).catch(toast);
+  let loading = load().then(() => asked && explain(asked)).catch(toast);
   let queued = false;
   function update() {
     const large = watched.report.status === 'running' && watched.report.pairs > 10 * pageEdges;
@@ -144,9 +153,9 @@ export function fragmentTab(watched) {
   moreButton.hidden = true;
   return {
     update,
-    element: h('div', { class: 'card explorer' },
+    element: h('div', { class: asked ? 'card explorer asked' : 'card explorer' },
       h('header', {},
-        choices('Fragment', [['visited', 'Visited'], ['successful', 'Successful']], choosePart), size, moreButton,
+        choices('Fragment', [['visited', 'Visited'], ['successful', 'Successful']], choosePart, view.part), size, moreButton,
         button('Export…', () => askExport(id, view.part), 'last')),
       h('div', { class: 'stage' }, graph.canvas,
         h('div', { class: 'legend' }, [['seed', 'seed'], ['result', 'result'], ['', 'other node'], ['square', 'literal']]

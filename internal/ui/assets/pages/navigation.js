@@ -1,15 +1,17 @@
 // The frame around one navigation: its state, its controls and its tabs.
 import { get, navigationPath, poll, post } from '../lib/api.js';
 import { h, link, redrawn } from '../lib/dom.js';
-import { clip, count } from '../lib/format.js';
+import { clip, count, plural } from '../lib/format.js';
 import { bindKeys } from '../lib/keys.js';
-import { addPrefixes, iri, termView } from '../lib/terms.js';
+import { labelFrom, nodeView } from '../lib/labels.js';
+import { addPrefixes, iri } from '../lib/terms.js';
 import { openDialog } from '../parts/dialog.js';
 import { coloured } from '../parts/editor.js';
 import { badge, button, empty, field } from '../parts/notices.js';
 import { actionsTab } from './actions.js';
 import { documentsTab } from './documents.js';
 import { fragmentTab } from './fragment.js';
+import { askRemoval } from './navigations.js';
 import { overviewTab } from './overview.js';
 import { resultsTab } from './results.js';
 
@@ -22,7 +24,8 @@ const tabs = [
   { name: 'actions', title: 'Actions', show: actionsTab, count: (report) => report.actions },
 ];
 
-function controls({ id, status, budget, failedActions }, route, steer) {
+function controls({ id, status, budget, failedActions }, watched, steer) {
+  const { route } = watched;
   const open = ['running', 'paused', 'stopped', 'failed'].includes(status);
   const askBudget = () => openDialog({
     title: 'Resume with a larger budget',
@@ -43,22 +46,34 @@ function controls({ id, status, budget, failedActions }, route, steer) {
     failedActions && status === 'complete' && button('Retry failed actions', () => steer('resume', { retry_failed: true })),
     open && button('Cancel…', askCancel),
     route && h('a', { class: 'button', href: link(['new'], { from: id }) }, 'Edit a copy'),
+    status !== 'running' && button('Remove…', () => askRemoval(watched.report, () => (location.hash = '#/')), 'quiet'),
   ];
+}
+
+// shortfall says why a navigation has less than the whole answer.
+function shortfall({ status, stop_reason: reason, actions_failed: failed, tests_timed_out: timedOut }) {
+  return [
+    reason && (status === 'stopped' ? `by ${reason}` : reason),
+    failed > 0 && `${plural(failed, 'action')} failed for good`,
+    timedOut > 0 && `${plural(timedOut, 'test')} ran out of time`,
+  ].filter(Boolean).join('; ');
 }
 
 function question(report, route) {
   const seeds = route?.seeds ?? [];
   return h('p', { class: 'question' },
-    seeds.slice(0, 3).map((seed) => termView(iri(seed))),
+    seeds.slice(0, 3).map((seed) => nodeView(iri(seed))),
     seeds.length > 3 && h('span', { class: 'note' }, `and ${count(seeds.length - 3)} more`),
     h('code', {}, coloured(clip(report.expression, 600))));
 }
 
-export async function navigationPage({ parts: [id, tabName = ''], query, signal }) {
-  const watched = { id, query, signal, report: await get(navigationPath(id)) };
+export async function navigationPage({ parts: [id, tabName = ''], place, signal }) {
+  const watched = { id, place, signal, report: await get(navigationPath(id)) };
   const pruned = watched.report.status === 'pruned';
   if (!pruned) Object.assign(watched, await get(navigationPath(id, 'route')));
+  if (signal.aborted) return null;
   addPrefixes(watched.route?.prefixes);
+  if (!pruned) labelFrom(id);
   const tab = tabs.find(({ name }) => name === tabName) ?? tabs[0];
   const body = pruned && tab.name !== 'actions'
     ? { element: empty('This navigation was pruned', 'Only its counts and the audit of its actions are left.') }
@@ -67,11 +82,11 @@ export async function navigationPage({ parts: [id, tabName = ''], query, signal 
   const state = h('span', { id: 'status', class: 'controls start', role: 'status' });
   const buttons = h('div', { class: 'controls' });
   const counts = tabs.map(() => h('small'));
-  const showState = redrawn(state, ([status, reason]) => [badge(status), reason && h('span', { class: 'note' }, status === 'stopped' ? `by ${reason}` : clip(reason, 300))]);
-  const showControls = redrawn(buttons, (standing) => controls(standing, watched.route, steer));
+  const showState = redrawn(state, ([standing, reason]) => [badge(standing), reason && h('span', { class: 'note' }, clip(reason, 300))]);
+  const showControls = redrawn(buttons, (standing) => controls(standing, watched, steer));
   function draw() {
-    const { status, stop_reason: reason, actions_failed: failed } = watched.report;
-    showState([status, reason]);
+    const { status, standing, stop_reason: reason, actions_failed: failed } = watched.report;
+    showState([standing, shortfall(watched.report)]);
     showControls({ id, status, budget: status === 'stopped' && reason, failedActions: failed > 0 });
     tabs.forEach((one, index) => (counts[index].textContent = one.count ? count(one.count(watched.report)) : ''));
   }

@@ -1,7 +1,8 @@
 import { get, navigationPath, poll } from '../lib/api.js';
 import { h, link, redrawn } from '../lib/dom.js';
 import { bytes, clip, count, duration, plural, rounded } from '../lib/format.js';
-import { termView, webLink } from '../lib/terms.js';
+import { nodeView } from '../lib/labels.js';
+import { webLink } from '../lib/terms.js';
 import { automatonView } from '../parts/automaton.js';
 import { costChart, meter, throughputChart } from '../parts/charts.js';
 import { badge, card } from '../parts/notices.js';
@@ -22,25 +23,43 @@ function figures(report) {
   ].map(([name, value, detail]) => h('div', { class: 'card figure', 'data-figure': name }, h('span', {}, name), h('strong', {}, count(value)), h('small', {}, detail)));
 }
 
-function hostTable({ hosts, host_count: all }) {
+const documentsLink = (id, text, query) => h('a', { class: 'term', href: link(['n', id, 'documents'], query) }, text);
+
+function hostTable(id, { hosts, host_count: all }) {
   if (!hosts.length) return none('No host has been asked yet.');
   const most = Math.max(...hosts.map((host) => host.documents));
   return [table([
-    ['Host', (host) => h('span', { class: 'term' }, clip(host.host, 80))],
-    ['', (host) => meter(host.documents, most)],
+    ['Host', (host) => documentsLink(id, clip(host.host, 80), { q: host.host })],
+    ['', (host) => meter(host.documents, most), 'spare'],
     ['Documents', (host) => count(host.documents), 'number'],
     ['Failed', (host) => count(host.failed), 'number'],
     ['Traffic', (host) => bytes(host.bytes), 'number'],
   ], hosts), all > hosts.length && none(`And ${plural(all - hosts.length, 'smaller host')}.`)];
 }
 
-function problemTable(problems) {
+function engineTable(engines) {
+  return card('Answered by Dswget peers', null, table([
+    ['Host', (engine) => [h('span', { class: 'term' }, clip(engine.host, 80)),
+      engine.delegated_to?.length > 0 && h('small', { class: 'remark' }, `passed work on to ${clip(engine.delegated_to.join(', '), 300)}`),
+      engine.lost && h('small', { class: 'remark' }, `dereferenced over HTTP since: ${clip(engine.lost, 300)}`)]],
+    ['Peer', (engine) => (engine.lost ? badge('lost', 'failed') : engine.active ? badge('at work', 'running') : badge('answered', 'ok')), 'narrow'],
+    ['Documents', (engine) => count(engine.documents), 'number'],
+  ], engines));
+}
+
+// problemLink leads to the rows behind a problem. A node that a flag excluded has none.
+function problemLink(id, { outcome, cause, host, count: n }) {
+  if (outcome === 'action failed') return h('a', { href: link(['n', id, 'actions'], { status: 'failed' }) }, count(n));
+  return ['domains', 'max-der-triples'].includes(cause) ? count(n) : documentsLink(id, count(n), { outcome, q: `${host} ${cause}` });
+}
+
+function problemTable(id, problems) {
   if (!problems.length) return none('Nothing has failed or been skipped.');
   return table([
     ['Cause', (problem) => [clip(problem.cause, 200), h('small', { class: 'line' }, webLink(problem.example))], 'wide'],
     ['Outcome', (problem) => badge(problem.outcome), 'narrow'],
     ['Where', (problem) => clip(problem.host, 40), 'narrow'],
-    ['Count', (problem) => count(problem.count), 'number'],
+    ['Count', (problem) => problemLink(id, problem), 'number'],
   ], problems);
 }
 
@@ -56,9 +75,10 @@ export function overviewTab(watched) {
   const cost = panel('', costChart);
   const total = panel('note', (seconds) => `${duration(seconds)} in all`);
   const states = panel('drawing', (pairs) => automatonView(automaton, pairs));
-  const hosts = panel('tall', hostTable);
-  const problems = panel('tall', problemTable);
-  const results = panel('', (terms) => (terms.length ? h('ul', { class: 'latest' }, terms.map((term) => h('li', {}, termView(term)))) : none('None so far.')));
+  const hosts = panel('tall', (counts) => hostTable(id, counts));
+  const problems = panel('tall', (groups) => problemTable(id, groups));
+  const peers = panel('peers', (engines) => engines.length > 0 && engineTable(engines));
+  const results = panel('', (terms) => (terms.length ? h('ul', { class: 'latest' }, terms.map((term) => h('li', {}, nodeView(term)))) : none('None so far.')));
 
   let shown;
   async function refresh() {
@@ -75,6 +95,7 @@ export function overviewTab(watched) {
     states.show(breakdown.pairs);
     hosts.show({ hosts: breakdown.hosts, host_count: breakdown.host_count });
     problems.show(breakdown.problems);
+    peers.show(breakdown.engines);
     if (page) results.show(page.items.reverse());
   }
   function update() {
@@ -93,6 +114,7 @@ export function overviewTab(watched) {
         card('Latest results', h('a', { href: link(['n', id, 'results']) }, 'All'), results.element),
         card('Requests', null, speed.element),
         card('Cost model', total.element, cost.element)),
+      peers.element,
       card('Pairs in each state', null, states.element),
       h('div', { class: 'columns' },
         card('Hosts', null, hosts.element),

@@ -42,6 +42,10 @@ export function editor({ value = '', look = '', ...attributes }) {
   return {
     element: h('div', {}, h('div', { class: `editor ${look}` }, copy, input), message),
     value: () => input.value,
+    write(text) {
+      input.value = text;
+      paint();
+    },
     // show takes a fault, or nothing to clear the last.
     show(fault) {
       paint(fault);

@@ -1,11 +1,15 @@
 // An interactive graph on a canvas: drag to move, scroll to zoom, click a node to select it.
 import { h } from '../lib/dom.js';
+import { clip } from '../lib/format.js';
+import { withLabel } from '../lib/labels.js';
 import { keyOf, shortName } from '../lib/terms.js';
 import { Layout } from './layout.js';
 import { coloursOf, paint } from './paint.js';
 
 // Two steps along one triple are one edge, whichever way they went.
 const edgeKey = ({ triple }) => [triple.subject, triple.predicate, triple.object].map(keyOf).join();
+
+const bare = (text) => text.toLowerCase().replace(/[\s_-]/g, '');
 
 export class Graph {
   canvas = h('canvas', { tabindex: 0, role: 'img', 'aria-label': 'The fragment as a graph. The list beside it has the same nodes.' });
@@ -36,8 +40,15 @@ export class Graph {
     const nodeOf = (term, parent) => {
       const key = keyOf(term);
       if (!this.nodes.has(key)) {
-        this.nodes.set(key, { term, name: shortName(term) });
-        this.layout.place(this.nodes.get(key), parent);
+        const node = { term, name: shortName(term), label: '' };
+        this.nodes.set(key, node);
+        this.layout.place(node, parent);
+        withLabel(term, (label) => {
+          // A label that only repeats the name would crowd the drawing.
+          const repeats = bare(node.name).endsWith(bare(label));
+          Object.assign(node, { label, name: repeats ? node.name : `${clip(label.replace(/\s+/g, ' '), 30)} · ${shortName(term, 18)}` });
+          this.redraw();
+        });
       }
       const { seed, result } = given.get(key);
       return Object.assign(this.nodes.get(key), { seed, result });

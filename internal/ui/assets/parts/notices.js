@@ -36,11 +36,11 @@ export function button(label, action, look) {
   return h('button', { type: 'button', class: look, onclick }, label);
 }
 
-// choices is a row of buttons of which one is pressed, at first the first. Each option is [value, label].
-export function choices(label, options, choose) {
-  const buttons = options.map(([value, text], index) => h('button', {
+// choices is a row of buttons of which one is pressed. Each option is [value, label].
+export function choices(label, options, choose, chosen = options[0][0]) {
+  const buttons = options.map(([value, text]) => h('button', {
     type: 'button',
-    'aria-pressed': String(index === 0),
+    'aria-pressed': String(value === chosen),
     onclick(event) {
       buttons.forEach((one) => (one.ariaPressed = String(one === event.target)));
       choose(value);

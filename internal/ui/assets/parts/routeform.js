@@ -1,6 +1,7 @@
 // The fields of a route, each able to show a fault of its own.
 import { h, put } from '../lib/dom.js';
 import { editor } from './editor.js';
+import { inheritance } from './inheritance.js';
 import { button, faultView, field } from './notices.js';
 
 const texts = [
@@ -27,7 +28,8 @@ function definitionRow(name, text, remove) {
 }
 
 // routeForm shows the preview between the expression and the settings, where it is in sight while typing.
-export function routeForm(route, preview, changed) {
+export function routeForm(route, copy, preview, changed) {
+  const inherited = inheritance(route, copy);
   const seeds = editor({ id: 'seeds', value: route.seeds.join('\n'), placeholder: 'dbr:Stanley_Kubrick', autofocus: !route.expression });
   const expression = editor({ id: 'expression', value: route.expression, placeholder: '(owl:sameAs)*/<_>', look: 'large' });
   const prefixes = editor({
@@ -67,6 +69,7 @@ export function routeForm(route, preview, changed) {
 
   return {
     element: h('div', { class: 'stack', oninput: changed },
+      inherited.element,
       field('Seeds', seeds.element, 'Where to start: IRIs or prefixed names, one a line.'),
       field('Expression', expression.element),
       rows,
@@ -81,9 +84,15 @@ export function routeForm(route, preview, changed) {
       prefixes: Object.fromEntries(lines(prefixes.value()).map((line) => line.match(/^([^=]*)=?(.*)$/).slice(1))),
       define: Object.fromEntries([...definitions].map((row) => [row.name(), row.body.value()]).filter((entry) => entry.some(Boolean))),
       example_web: exampleWeb.checked,
+      ...inherited.fields(),
       settings: Object.fromEntries([...inputs]
         .map(([name, one]) => [name, one.type === 'checkbox' ? one.checked && 'true' : one.value.trim()]).filter(([, value]) => value)),
     }),
+
+    write(text) {
+      expression.write(text);
+      changed();
+    },
 
     // show puts a fault beside its field, and clears the others.
     show(given) {
