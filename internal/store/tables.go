@@ -61,7 +61,7 @@ func (s *Store) Labels(ctx context.Context, number int32, terms []rdf.Term, lang
 type ResultFilter struct {
 	Rows
 	After int64
-	// Kind is iri, blank or literal, or "" for any.
+	// Kind is iri, blank, literal or triple, or "" for any.
 	Kind string
 	// Labelled has each result's label looked up, and searched too. That takes many times as long.
 	Labelled  bool

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"net/http"
 	"reflect"
 	"regexp"
@@ -164,10 +163,9 @@ func takeSurvey(ctx context.Context, r route.Route) (survey, error) {
 	if err != nil {
 		return survey{}, cmp.Or(ctx.Err(), invalid("", errors.New(route.Masked(err.Error()))))
 	}
-	prefixes := plan.Automaton.Prefixes()
 	return survey{
 		Nodes: len(t.nodes), Sample: t.sample, Partial: partial || report.Incomplete() && report.Status != navigation.Failed,
-		Out: ranked(t.out, "", prefixes), In: ranked(t.in, "^", prefixes), Notes: convert(troubles(report), route.Masked),
+		Out: ranked(t.out, "", plan), In: ranked(t.in, "^", plan), Notes: convert(troubles(report), route.Masked),
 	}, nil
 }
 
@@ -188,25 +186,12 @@ func troubles(r navigation.Report) (notes []string) {
 }
 
 // ranked spells the steps, and returns those with the most triples first.
-func ranked(byPredicate map[string]step, direction string, prefixes map[string]string) []step {
+func ranked(byPredicate map[string]step, direction string, plan *engine.Plan) []step {
 	steps := []step{}
 	for predicate, s := range byPredicate {
-		s.Step = direction + spell(predicate, prefixes)
+		s.Step = direction + plan.Automaton.Abbreviate(predicate)
 		steps = append(steps, s)
 	}
 	slices.SortFunc(steps, func(a, b step) int { return cmp.Or(cmp.Compare(b.Triples, a.Triples), cmp.Compare(a.Step, b.Step)) })
 	return steps[:min(len(steps), shownSteps)]
-}
-
-var plainName = regexp.MustCompile(`^\w[\w-]*$`)
-
-// spell writes a predicate with the shortest prefix that fits.
-func spell(predicate string, prefixes map[string]string) string {
-	best := rdf.IRI(predicate).String()
-	for _, prefix := range slices.Sorted(maps.Keys(prefixes)) {
-		if local, ok := strings.CutPrefix(predicate, prefixes[prefix]); ok && plainName.MatchString(local) && len(prefix)+1+len(local) < len(best) {
-			best = prefix + ":" + local
-		}
-	}
-	return best
 }

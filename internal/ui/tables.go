@@ -32,7 +32,7 @@ type result struct {
 
 func (s *server) results(r *http.Request) (listing[result], error) {
 	n, search, err := s.table(r)
-	kind, badKind := word(r, "kind", "iri", "blank", "literal")
+	kind, badKind := word(r, "kind", "iri", "blank", "literal", "triple")
 	labelled, badLabels := toggle(r, "labels")
 	columns := output.TermColumns()
 	if labelled {

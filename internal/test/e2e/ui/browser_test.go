@@ -28,7 +28,7 @@ func friends(nick *atomic.Value) http.Handler {
 		}
 		e2e.Turtle(map[string]string{
 			"/ann": `<> foaf:knows <bob>, <gone>, <javascript:window.ran=1>, <data:text/html,x>, "` + markup + `" .`,
-			"/bob": fmt.Sprintf(`<> foaf:name %q; foaf:nick %q .`, markup, nick.Load()),
+			"/bob": fmt.Sprintf(`<> foaf:name %q; foaf:nick %q; foaf:topic <<( <ann> foaf:nick "x"@ar--rtl )>> .`, markup, nick.Load()),
 		}).ServeHTTP(w, r)
 	})
 }
@@ -148,6 +148,7 @@ func (b *tab) explore(web *e2e.Web) {
 	b.press("bob" + kb.Enter)
 	b.see(".inspector h2", web.URL+"/bob")
 	b.see(".path .step", "foaf:knows")
+	b.see(".triples", "foaf:nick “x”@ar--rtl )>>")
 	b.staysText(".triples")
 	b.paste("input[type=search]", "dbr:Nobody")
 	b.press(kb.Enter)

@@ -84,6 +84,7 @@ func (s site) copyAndRemove(b *tab, web *e2e.Web) {
 	saved := m.Write("club.nq", `<`+web.URL+`/club> <http://xmlns.com/foaf/0.1/nick> "saved" <`+web.URL+`/club> .`+"\n")
 	m.Run(0, "run", "--id", "replayed", web.URL+"/club", "foaf:nick", "--replay", saved, "--save-graph=out.nq")
 	b.click(".bar a", "Navigations")
+	b.see("h1", "Navigations")
 	b.paste("input[type=search]", "replayed /club")
 	b.rows(1)
 	b.see(".seeds", "/club")

@@ -18,7 +18,12 @@ export function addPrefixes(own) {
 
 export const iri = (value) => ({ type: 'uri', value });
 
-export const keyOf = (term) => JSON.stringify([term.type, term.value, term.datatype, term['xml:lang']]);
+export const keyOf = (term) => JSON.stringify([term.type, term.value, term.datatype, term['xml:lang'], term['its:dir']]);
+
+// The value of a triple term is its three parts.
+const partsOf = ({ value }) => [value.subject, value.predicate, value.object];
+
+export const textOf = (term) => (term.type === 'triple' ? partsOf(term).map(textOf).join(' ') : term.value);
 
 function prefixed(value) {
   const [prefix, namespace] = namespaces.find(([, start]) => value.length > start.length && value.startsWith(start)) ?? [];
@@ -28,6 +33,7 @@ function prefixed(value) {
 // shortName is for where there is little room.
 export function shortName(term, most = 30) {
   if (term.type === 'literal') return `“${clip(term.value.slice(0, 200).replace(/\s+/g, ' '), most)}”`;
+  if (term.type === 'triple') return `<<( ${clip(partsOf(term).map((part) => shortName(part, most)).join(' '), most)} )>>`;
   if (term.type === 'bnode') return `_:…${term.value.slice(-6)}`;
   const name = prefixed(term.value) ?? term.value.replace(/^https?:\/\/(www\.)?/, '');
   return clip(name.length > most ? `…${name.slice(1 - most)}` : name, most);
@@ -45,6 +51,7 @@ export function webLink(value, text = value) {
 export function termView(term) {
   if (term.type === 'uri') return webLink(term.value, prefixed(term.value) ?? term.value);
   if (term.type === 'bnode') return h('span', { class: 'term faint' }, `_:${term.value}`);
-  const suffix = term['xml:lang'] ? `@${term['xml:lang']}` : term.datatype && `^^${prefixed(term.datatype) ?? term.datatype}`;
-  return h('span', { class: 'term literal' }, h('bdi', {}, `“${clip(term.value, 1000)}”`), suffix && h('small', {}, clip(suffix, 100)));
+  if (term.type === 'triple') return h('span', { class: 'term' }, '<<( ', partsOf(term).map((part) => [termView(part), ' ']), ')>>');
+  const suffix = term['xml:lang'] ? `@${[term['xml:lang'], term['its:dir']].filter(Boolean).join('--')}` : term.datatype && `^^${prefixed(term.datatype) ?? term.datatype}`;
+  return h('span', { class: 'term literal' }, h('bdi', { dir: term['its:dir'] }, `“${clip(term.value, 1000)}”`), suffix && h('small', {}, clip(suffix, 100)));
 }

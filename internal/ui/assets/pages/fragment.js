@@ -3,7 +3,7 @@ import { get, navigationPath, url } from '../lib/api.js';
 import { h, put } from '../lib/dom.js';
 import { count, plural } from '../lib/format.js';
 import { placeOf } from '../lib/place.js';
-import { keyOf } from '../lib/terms.js';
+import { keyOf, textOf } from '../lib/terms.js';
 import { openDialog } from '../parts/dialog.js';
 import { Graph } from '../parts/graph.js';
 import { inspector, nodeButton } from '../parts/inspector.js';
@@ -47,7 +47,7 @@ export function fragmentTab(watched) {
 
   function matches() {
     const wanted = search.value.trim().toLowerCase();
-    return [...graph.nodes.values()].filter((node) => `${node.name} ${node.label} ${node.term.value}`.toLowerCase().includes(wanted));
+    return [...graph.nodes.values()].filter((node) => `${node.name} ${node.label} ${textOf(node.term)}`.toLowerCase().includes(wanted));
   }
 
   function showCounts() {

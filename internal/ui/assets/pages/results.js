@@ -6,7 +6,7 @@ import { listing } from '../parts/listing.js';
 import { empty } from '../parts/notices.js';
 import { table } from '../parts/table.js';
 
-const kinds = { uri: 'IRI', bnode: 'blank node', literal: 'literal' };
+const kinds = { uri: 'IRI', bnode: 'blank node', literal: 'literal', triple: 'triple term' };
 // Each label takes a look-up, so beyond this many results a search and a download have them only if asked to.
 const labelledUpTo = 20000;
 
@@ -22,7 +22,7 @@ export function resultsTab(watched) {
   const list = listing({
     path: navigationPath(id, 'results'), place, signal, hint: 'Search the results',
     fixed: () => ({ labels: labels.checked || null }),
-    filters: [{ name: 'kind', label: 'Kind', options: [['', 'All'], ['iri', 'IRIs'], ['literal', 'Literals'], ['blank', 'Blank']] }],
+    filters: [{ name: 'kind', label: 'Kind', options: [['', 'All'], ['iri', 'IRIs'], ['literal', 'Literals'], ['blank', 'Blank'], ['triple', 'Triples']] }],
     extra: h('label', { class: 'check', title: 'On a large navigation this takes much longer' }, labels, 'Search and download labels too'),
     total: () => watched.report.results,
     draw: (terms, skipped) => h('div', { class: 'card results' }, table([

@@ -3,12 +3,12 @@ import { navigationPath } from '../lib/api.js';
 import { h, put } from '../lib/dom.js';
 import { clip, plural } from '../lib/format.js';
 import { labelView, nodeView } from '../lib/labels.js';
-import { keyOf, shortName, termView, webLink } from '../lib/terms.js';
+import { keyOf, shortName, termView, textOf, webLink } from '../lib/terms.js';
 import { listing } from './listing.js';
 import { badge, button } from './notices.js';
 
 export const nodeButton = (node, select) => h('button', {
-  type: 'button', class: 'node', title: clip(node.term.value, 300), onclick: () => select(node.term),
+  type: 'button', class: 'node', title: clip(textOf(node.term), 300), onclick: () => select(node.term),
 }, h('i', { class: `dot ${node.seed ? 'seed' : node.result ? 'result' : ''}` }), h('bdi', {}, shortName(node.term, 42)), labelView(node.term));
 
 function pathView({ nodes, path }, select) {

@@ -2,7 +2,7 @@
 import { post } from '../lib/api.js';
 import { h, put } from '../lib/dom.js';
 import { count, plural } from '../lib/format.js';
-import { addPrefixes, shortName } from '../lib/terms.js';
+import { addPrefixes, shortName, textOf } from '../lib/terms.js';
 import { coloured } from './editor.js';
 import { button, card, faultView } from './notices.js';
 
@@ -51,7 +51,7 @@ export function stepsView({ signal, route, write, fail }) {
   function surveyView(found, atSeeds) {
     const ways = h('div', { class: 'ways' });
     const draw = (word) => {
-      const matching = (steps) => steps.filter(({ step, example }) => `${step} ${example.value}`.toLowerCase().includes(word));
+      const matching = (steps) => steps.filter(({ step, example }) => `${step} ${textOf(example)}`.toLowerCase().includes(word));
       put(ways, wayView('Out', matching(found.out), found.before, 'None.'), wayView('In', matching(found.in), found.before, 'None.'));
     };
     draw('');
@@ -63,7 +63,9 @@ export function stepsView({ signal, route, write, fail }) {
     const all = found.out.length + found.in.length;
     return [h('div', { class: 'padded stack tight' }, h('p', { class: 'note reached' }, reachedView(found, atSeeds)),
       found.notes.map((note) => h('p', { class: 'reason' }, note)), all >= searchedFrom && search,
-      found.nodes > 0 && !all && h('p', { class: 'note' }, 'No step leads on from here.')), all > 0 && ways];
+      found.nodes > 0 && !all && h('p', { class: 'note' }, 'No predicate leads on from here.'),
+      found.nodes > 0 && !found.out.length && found.sample.some(({ type }) => type === 'uri') && h('div', {},
+        button('Go to the things on its page: <#>', () => change(`${found.before}<#>`)))), all > 0 && ways];
   }
 
   async function look() {
