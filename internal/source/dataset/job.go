@@ -43,14 +43,15 @@ func (j *Job) Read(f File, to decode.Receiver) error {
 		j.leaveOut(m)
 		return nil
 	}
-	emit := to.Quad
-	to.Quad = func(q rdf.Quad) error {
-		if j.quads++; j.quads%(1<<16) == 0 && j.outgrowsDisk() {
-			return j.noRoom()
-		}
-		return emit(q)
-	}
 	return j.meter.read(f, func(r *io.SectionReader) error { return j.unpack(r, m, to) })
+}
+
+// Add is the builder's, and fails as soon as it is plain that the disk is too small.
+func (j *Job) Add(q rdf.Quad) error {
+	if j.quads++; j.quads%(1<<16) == 0 && j.outgrowsDisk() {
+		return j.noRoom()
+	}
+	return j.Builder.Add(q)
 }
 
 // Glance is Read for a look ahead: it leaves no warning, and does not count as progress.

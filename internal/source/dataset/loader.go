@@ -3,6 +3,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -13,7 +14,6 @@ import (
 	"strconv"
 
 	"github.com/nautilod/swget/internal/output/version"
-	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/decode"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
 	"github.com/nautilod/swget/internal/services/home"
@@ -81,11 +81,13 @@ func (l Loader) Cached(v Version) (*index.Index, error) {
 // The name is what messages call them all.
 func (l Loader) Index(ctx context.Context, name string, files []File) (*index.Index, error) {
 	return l.Build(ctx, name, merged, files, func(j *Job) error {
-		for _, f := range files {
-			err := j.Read(f, decode.Receiver{Quad: func(q rdf.Quad) error { return j.Add(rdf.Quad{Triple: q.Triple}) }})
-			if err != nil {
-				return err
-			}
+		var err error
+		triples := newConveyor(j.Add)
+		for i := 0; i < len(files) && err == nil; i++ {
+			err = j.Read(files[i], decode.Receiver{Quad: triples.add})
+		}
+		if err := cmp.Or(triples.close(), err); err != nil {
+			return err
 		}
 		if j.documents == 0 {
 			return fmt.Errorf("%s has no RDF file in it", name)

@@ -19,6 +19,10 @@ type sorter struct {
 const defaultRunLength = 1 << 20
 
 func (s *sorter) add(p posting) error {
+	if len(s.run) == cap(s.run) {
+		// append would copy it for every quarter that it gains.
+		s.run = append(make([]posting, 0, min(s.runLength, max(256, 16*len(s.run)))), s.run...)
+	}
 	if s.run = append(s.run, p); len(s.run) < s.runLength {
 		return nil
 	}
