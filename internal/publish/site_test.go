@@ -39,6 +39,16 @@ func TestPlainTriplesAreCutByIRI(t *testing.T) {
 	}
 }
 
+func TestAnAnnotationGoesWithItsTriple(t *testing.T) {
+	web := must(publish.Load(write(t, "plain.ttl", `@prefix : <http://a.test/> .
+		:x :knows :y {| :since 2020 |} . :x :owns [ :size 1 {| :by :z |} ] . :v :knows :w ~ :claim . :claim :by :z .`)))
+	for iri, want := range map[string]int{"x": 7, "y": 3, "w": 2, "claim": 2} {
+		if g := must(web.Description("http://a.test/" + iri)); g.Len() != want || len(web.Warnings()) > 0 {
+			t.Errorf("%s: got %q, want %d triples; warnings: %q", iri, statements(g), want, web.Warnings())
+		}
+	}
+}
+
 func TestOtherSyntaxesArePlainTriples(t *testing.T) {
 	for name, content := range map[string]string{
 		"x.jsonld": `{"@id": "http://a.test/x", "http://a.test/p": "é"}`,

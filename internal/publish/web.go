@@ -29,8 +29,8 @@ type summary struct {
 	Examples map[string]string
 	Warnings []string
 	// Triples counts the statements served.
-	Triples             int
-	HasGraphs, HasPlain bool
+	Triples                          int
+	HasGraphs, HasPlain, HasReifiers bool
 }
 
 // document is what one URL gives.
@@ -60,21 +60,12 @@ func (w *Web) find(iri string) (*document, error) {
 		b.Add(q.Triple)
 		return nil
 	}
-	addPlain := func(q rdf.Quad) error {
-		if q.Graph.IsZero() {
-			b.Add(q.Triple)
-		}
-		return nil
-	}
 	for _, name := range names {
 		if w.summary.HasGraphs {
 			err = w.index.Graph(name, add)
 		}
 		if w.summary.HasPlain && err == nil {
-			err = w.index.Own(name, addPlain)
-		}
-		if w.summary.HasPlain && err == nil {
-			err = w.index.Incoming(name, addPlain)
+			err = w.addPlain(b, name)
 		}
 		if err != nil {
 			return nil, err

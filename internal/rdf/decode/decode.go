@@ -157,10 +157,7 @@ func (d *decoder) read(ctx context.Context) error {
 		d.content.Graph = rdf.NewBuilder("").Graph()
 		return nil
 	}
-	var r io.Reader = d.text
-	if lines := foreignLines(head); lines != nil && syntax.isTurtleFamily() && !d.options.Strict {
-		r = transform.NewReader(r, lines)
-	}
+	r := d.lines(syntax, head)
 	var end *lastByte
 	if d.source.Unframed && d.text.top.below == nil {
 		end = &lastByte{r: r}
@@ -178,20 +175,7 @@ func (d *decoder) read(ctx context.Context) error {
 	if end != nil && end.ended && (err != nil || d.warnings > 0) && !end.closes(syntax) {
 		return fmt.Errorf("%w: the connection closed inside a statement", ErrIncomplete)
 	}
-	switch {
-	case errors.Is(err, rdfxml.ErrNotRDF):
-		return fmt.Errorf("%w: %v", ErrNotRDF, err)
-	case err != nil:
-	case d.notUTF8 != nil && b.Len() > 0:
-		err = d.notUTF8
-	case b.Len() == 0 && d.warnings > 0 && !d.options.Strict && syntax != HTML && syntax != JSONLD:
-		// Reading around the faults left nothing.
-		err = &rdf.SyntaxError{Line: d.first.Line, Column: d.first.Column, Message: d.first.Message}
-	}
-	if _, bad := errors.AsType[*rdf.SyntaxError](err); bad && !sure {
-		return fmt.Errorf("%w, though labelled %s: %w", ErrNotRDF, syntax, err)
-	}
-	if err != nil {
+	if err := d.verdict(err, syntax, sure, b.Len() == 0); err != nil {
 		return err
 	}
 	d.content.Graph, d.content.Graphs = b.Graphs()
@@ -204,10 +188,41 @@ func (d *decoder) read(ctx context.Context) error {
 	if d.text.stray {
 		d.warn(rdf.Warning{Message: "bytes after the end of the gzip data were ignored"})
 	}
+	d.countWarnings()
+	return nil
+}
+
+// lines returns the text with the line ends that its parser should see.
+func (d *decoder) lines(syntax Syntax, head []byte) io.Reader {
+	if lines := foreignLines(head); lines != nil && syntax.isTurtleFamily() && !d.options.Strict {
+		return transform.NewReader(d.text, lines)
+	}
+	return d.text
+}
+
+// verdict returns the error of a document, given that of its parser and whether that found no statement.
+func (d *decoder) verdict(err error, syntax Syntax, sure, empty bool) error {
+	switch {
+	case errors.Is(err, rdfxml.ErrNotRDF):
+		return fmt.Errorf("%w: %v", ErrNotRDF, err)
+	case err != nil:
+	case d.notUTF8 != nil && !empty:
+		err = d.notUTF8
+	case empty && d.warnings > 0 && !d.options.Strict && syntax != HTML && syntax != JSONLD:
+		// Reading around the faults left nothing.
+		err = &rdf.SyntaxError{Line: d.first.Line, Column: d.first.Column, Message: d.first.Message}
+	}
+	if _, bad := errors.AsType[*rdf.SyntaxError](err); bad && !sure {
+		return fmt.Errorf("%w, though labelled %s: %w", ErrNotRDF, syntax, err)
+	}
+	return err
+}
+
+// countWarnings makes the last warning that was kept tell of those that were not.
+func (d *decoder) countWarnings() {
 	if d.warnings > MaxWarnings {
 		d.content.Warnings[MaxWarnings-1] += fmt.Sprintf(" (and %d more warnings)", d.warnings-MaxWarnings)
 	}
-	return nil
 }
 
 // choose decides on the syntax, as detect does, or explains why there is none.

@@ -19,16 +19,9 @@ const MaxPlainHTML = 4 << 20
 
 func (d *decoder) parse(ctx context.Context, b *rdf.Builder, r io.Reader) error {
 	o := rdf.ParseOptions{Base: d.options.Base, Strict: d.options.Strict, Warn: d.warn, Charge: b.Charge}
-	// Unless strict, Turtle and N-Triples are read as their supersets, since graphs may first show after the head.
 	switch syntax := d.content.Syntax; {
-	case syntax == Turtle && o.Strict:
-		return turtle.ParseInto(b, r, turtle.Turtle, o)
-	case syntax == NTriples && o.Strict:
-		return turtle.ParseInto(b, r, turtle.NTriples, o)
-	case syntax.isLineBased():
-		return turtle.ParseInto(b, r, turtle.NQuads, o)
 	case syntax.isTurtleFamily():
-		return turtle.ParseInto(b, r, turtle.TriG, o)
+		return turtle.ParseInto(b, r, d.dialect(syntax), o)
 	case syntax == RDFXML:
 		return rdfxml.ParseInto(b, r, o)
 	}
@@ -45,6 +38,20 @@ func (d *decoder) parse(ctx context.Context, b *rdf.Builder, r io.Reader) error 
 		return context.Cause(ctx)
 	}
 	return err
+}
+
+// dialect returns what to parse a member of Turtle's family as. Unless strict, Turtle and N-Triples are read
+// as their supersets, since graphs may first show after the head.
+func (d *decoder) dialect(syntax Syntax) turtle.Syntax {
+	switch {
+	case syntax == Turtle && d.options.Strict:
+		return turtle.Turtle
+	case syntax == NTriples && d.options.Strict:
+		return turtle.NTriples
+	case syntax.isLineBased():
+		return turtle.NQuads
+	}
+	return turtle.TriG
 }
 
 type abortKey struct{}

@@ -2,12 +2,8 @@ package decode
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
 	"math"
-
-	"golang.org/x/text/transform"
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/rdfxml"
@@ -25,37 +21,33 @@ type Receiver struct {
 // Quads reads a document as Read does, but hands on each statement with its graph, and returns the warnings.
 // The source's MaxSize binds only JSON-LD and HTML, which are held in memory.
 func Quads(ctx context.Context, r io.Reader, source Source, o Options, to Receiver) (warnings []string, err error) {
-	defer func() {
-		if p := recover(); p != nil {
-			warnings, err = nil, fmt.Errorf("%w: %v", ErrPanic, p)
-		}
-	}()
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	d := &decoder{source: source, options: o}
+	maxSize := source.MaxSize
 	source.MaxSize = math.MaxInt64
-	if d.text, err = open(stoppable{ctx, r}, source, d.warnOfCharset); err != nil {
-		return nil, err
-	}
-	defer d.text.Close()
-	head, whole, err := d.text.peek(headSize)
-	if err != nil {
-		return nil, err
-	}
-	syntax, sure, err := d.choose(head, whole)
-	if err != nil {
-		return nil, err
-	}
-	if len(head) == 0 || syntax != RDFXML && !syntax.isTurtleFamily() {
-		err = d.readWhole(ctx, to.Quad)
-		return d.content.Warnings, err
-	}
+	d := &decoder{source: source, options: o}
+	err = d.within(stoppable{ctx, r}, func() error {
+		syntax, sure, head, err := d.begin()
+		switch {
+		case err != nil:
+			return err
+		case len(head) == 0 || syntax != RDFXML && !syntax.isTurtleFamily():
+			return d.readWhole(ctx, maxSize, to.Quad)
+		}
+		empty, err := d.stream(d.lines(syntax, head), syntax, to, stop)
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		d.countWarnings()
+		return d.verdict(err, syntax, sure, empty)
+	})
+	return d.content.Warnings, err
+}
 
-	var text io.Reader = d.text
-	if lines := foreignLines(head); lines != nil && syntax.isTurtleFamily() && !o.Strict {
-		text = transform.NewReader(text, lines)
-	}
-	empty := true
+// stream parses Turtle's family or RDF/XML. It calls stop with an error of the receiver's.
+func (d *decoder) stream(text io.Reader, syntax Syntax, to Receiver, stop func(error)) (empty bool, err error) {
+	o := d.options
+	empty = true
 	relay := rdf.NewRelay(o.Base, func(q rdf.Quad) error {
 		empty = false
 		err := to.Quad(q)
@@ -76,59 +68,13 @@ func Quads(ctx context.Context, r io.Reader, source Source, o Options, to Receiv
 	} else {
 		err = turtle.Stream(relay, text, d.dialect(syntax), options)
 	}
-	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
-	}
-	if err = d.verdict(err, syntax, sure, empty); err != nil {
-		return nil, err
-	}
-	d.countWarnings()
-	return d.content.Warnings, nil
-}
-
-// dialect returns what to parse a member of Turtle's family as. Unless strict, Turtle and N-Triples are read
-// as their supersets, since graphs may first show after the head.
-func (d *decoder) dialect(syntax Syntax) turtle.Syntax {
-	switch {
-	case syntax == Turtle && d.options.Strict:
-		return turtle.Turtle
-	case syntax == NTriples && d.options.Strict:
-		return turtle.NTriples
-	case syntax.isLineBased():
-		return turtle.NQuads
-	}
-	return turtle.TriG
-}
-
-// verdict returns the error of a document, given that of its parser and whether that found no statement.
-func (d *decoder) verdict(err error, syntax Syntax, sure, empty bool) error {
-	switch {
-	case errors.Is(err, rdfxml.ErrNotRDF):
-		return fmt.Errorf("%w: %v", ErrNotRDF, err)
-	case err != nil:
-	case d.notUTF8 != nil && !empty:
-		err = d.notUTF8
-	case empty && d.warnings > 0 && !d.options.Strict && syntax != HTML && syntax != JSONLD:
-		// Reading around the faults left nothing.
-		err = &rdf.SyntaxError{Line: d.first.Line, Column: d.first.Column, Message: d.first.Message}
-	}
-	if _, bad := errors.AsType[*rdf.SyntaxError](err); bad && !sure {
-		return fmt.Errorf("%w, though labelled %s: %w", ErrNotRDF, syntax, err)
-	}
-	return err
-}
-
-// countWarnings makes the last warning that was kept tell of those that were not.
-func (d *decoder) countWarnings() {
-	if d.warnings > MaxWarnings {
-		d.content.Warnings[MaxWarnings-1] += fmt.Sprintf(" (and %d more warnings)", d.warnings-MaxWarnings)
-	}
+	return empty, err
 }
 
 // readWhole reads a syntax that cannot be streamed, within the limit on size.
-func (d *decoder) readWhole(ctx context.Context, emit func(rdf.Quad) error) error {
-	if d.text.top.max = d.source.MaxSize; d.text.top.size > d.source.MaxSize {
-		return TooLarge(d.source.MaxSize)
+func (d *decoder) readWhole(ctx context.Context, maxSize int64, emit func(rdf.Quad) error) error {
+	if d.source.MaxSize, d.text.top.max = maxSize, maxSize; d.text.top.size > maxSize {
+		return TooLarge(maxSize)
 	}
 	if err := d.read(ctx); err != nil {
 		return err
