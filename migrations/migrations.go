@@ -35,6 +35,7 @@ func Apply(ctx context.Context, pool *pgxpool.Pool) error {
 	known := int64(len(names))
 	applied, err := version(ctx, pool)
 	if err == nil && applied < known {
+		pool.Reset() // Behind a pooler, an idle connection holds a session that the migration may need.
 		if err = migrate(ctx, pool.Config().ConnConfig); err == nil {
 			applied, err = version(ctx, pool)
 		}
@@ -61,20 +62,28 @@ func version(ctx context.Context, pool *pgxpool.Pool) (int64, error) {
 // migrate takes the lock itself, since goose's own would not cover the creation of the schema that
 // its version table is in.
 func migrate(ctx context.Context, config *pgx.ConnConfig) error {
-	guard, err := pgx.ConnectConfig(ctx, config)
+	db := stdlib.OpenDB(*config)
+	defer func() { _ = db.Close() }()
+	// The session that has the lock does the work: a pooler might have no other to give.
+	db.SetMaxOpenConns(1)
+	if _, err := db.ExecContext(ctx, "SELECT pg_advisory_lock($1)", int64(lockID)); err != nil {
+		return err
+	}
+	found, err := inspect(ctx, db)
+	if err == nil {
+		err = found.fit()
+	}
+	if err == nil && !found.hasData {
+		_, err = db.ExecContext(ctx, "CREATE SCHEMA swget_data")
+	}
 	if err != nil {
 		return err
 	}
-	defer func() { _ = guard.Close(ctx) }()
-	if _, err := guard.Exec(ctx, "SELECT pg_advisory_lock($1)", int64(lockID)); err != nil {
-		return err
+	var steps fs.FS = files
+	if found.hasViews {
+		steps = withoutCreateViews{files}
 	}
-	if _, err := guard.Exec(ctx, "CREATE SCHEMA IF NOT EXISTS swget_data"); err != nil {
-		return err
-	}
-	db := stdlib.OpenDB(*config)
-	defer func() { _ = db.Close() }()
-	provider, err := goose.NewProvider(goose.DialectPostgres, db, files,
+	provider, err := goose.NewProvider(goose.DialectPostgres, db, steps,
 		goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
 	if err != nil {
 		return err

@@ -9,11 +9,14 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
-	"go.temporal.io/sdk/client"
+	"go.temporal.io/api/enums/v1"
+
+	"github.com/nautilod/swget/internal/services/bus"
+	"github.com/nautilod/swget/internal/store"
 )
 
 // Routes adds /healthz, which answers while the process does; /readyz, which also needs the three
-// services; and /metrics, for Prometheus.
+// services to be of use; and /metrics, for Prometheus.
 func (w *Worker) Routes(mux *http.ServeMux) {
 	mux.Handle("GET /metrics", promhttp.HandlerFor(w.metrics.registry, promhttp.HandlerOpts{}))
 	mux.HandleFunc("GET /healthz", func(out http.ResponseWriter, _ *http.Request) { fmt.Fprintln(out, "ok") })
@@ -36,17 +39,42 @@ func (w *Worker) ready(ctx context.Context) error {
 	// Side by side, so that a service that hangs does not use up another's time.
 	var nats, postgres, temporal error
 	var checks sync.WaitGroup
+	checks.Go(func() { nats = named(w.cluster.Bus.Check(ctx), "cannot reach NATS", bus.ErrForbidden) })
 	checks.Go(func() {
-		if w.cluster.Store.Ping(ctx) != nil {
-			postgres = errors.New("cannot reach Postgres")
-		}
+		postgres = named(w.databaseReady(ctx), "cannot reach Postgres", store.ErrReadOnly, store.ErrStarved, errOverdue)
 	})
-	if !w.cluster.Bus.Conn.IsConnected() {
-		nats = errors.New("cannot reach NATS")
-	}
-	if _, err := w.cluster.Temporal.CheckHealth(ctx, &client.CheckHealthRequest{}); err != nil {
-		temporal = errors.New("cannot reach Temporal")
-	}
+	// Temporal Cloud refuses its health check to an API key. This also proves the right to the namespace.
+	_, err := w.cluster.Temporal.DescribeTaskQueue(ctx, w.Queue(), enums.TASK_QUEUE_TYPE_WORKFLOW)
+	temporal = named(err, "cannot reach Temporal")
 	checks.Wait()
 	return errors.Join(nats, postgres, temporal)
+}
+
+var errOverdue = errors.New("a scheduled run is overdue")
+
+// overdueAfter is many times what the start of a scheduled run takes.
+const overdueAfter = 30 * time.Second
+
+func (w *Worker) databaseReady(ctx context.Context) error {
+	if err := w.cluster.Store.Ready(ctx); err != nil || !w.standing() {
+		return err
+	}
+	overdue, err := w.cluster.Store.OverdueSchedules(ctx, time.Now().Add(-overdueAfter))
+	if len(overdue) > 0 {
+		return errOverdue
+	}
+	return err
+}
+
+// named reduces err to the known error that it is, or else to the given text.
+func named(err error, otherwise string, known ...error) error {
+	if err == nil {
+		return nil
+	}
+	for _, one := range known {
+		if errors.Is(err, one) {
+			return one
+		}
+	}
+	return errors.New(otherwise)
 }

@@ -5,6 +5,7 @@ package store
 import (
 	"context"
 	"embed"
+	"errors"
 	"fmt"
 	"io/fs"
 	"strings"
@@ -23,8 +24,9 @@ type Store struct {
 	work, read *pgxpool.Pool
 	// commits serves Commit alone. Leases are then never renewed late for want of a connection, and the
 	// heavy work stays on few backends, which have its pages mapped and its plans made.
-	commits *pgxpool.Pool
-	recent  recentPairs
+	commits  *pgxpool.Pool
+	sessions *connect.Sessions
+	recent   recentPairs
 	// Installation names this database among others that share a Temporal or NATS server.
 	Installation string
 }
@@ -33,25 +35,25 @@ type Store struct {
 // 20 ms, so only the pool that nearly every command uses gets one now.
 func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
 	s := &Store{}
-	var reading *pgxpool.Config
-	work, err := connect.Postgres(ctx, settings, func(config *pgxpool.Config) {
-		reading = config.Copy()
-		reading.MaxConns, config.MaxConns = 8, 6
+	forWork := func(config *pgxpool.Config) {
+		config.MaxConns = 6
 		config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
 			s.recent.forget()
 			_, err := conn.Exec(ctx, sql("TuneSession"))
 			return err
 		}
-	})
+	}
+	db, err := connect.Postgres(ctx, settings, forWork)
 	if err != nil {
 		return nil, err
 	}
-	s.work = work
-	if s.read, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), reading); err != nil {
+	work := db.Pool
+	s.work, s.sessions = work, db.Sessions
+	if s.read, err = db.Another(ctx, func(config *pgxpool.Config) { config.MaxConns = 8 }); err != nil {
 		work.Close()
 		return nil, err
 	}
-	if s.commits, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), work.Config()); err != nil {
+	if s.commits, err = db.Another(ctx, forWork); err != nil {
 		s.read.Close()
 		work.Close()
 		return nil, err
@@ -75,6 +77,25 @@ func (s *Store) Close() {
 
 // Ping reports whether the database answers.
 func (s *Store) Ping(ctx context.Context) error { return s.work.Ping(ctx) }
+
+// The ways in which a database that is there can be of no use.
+var (
+	ErrReadOnly = errors.New(readOnly)
+	ErrStarved  = errors.New("waiting for a free connection to Postgres")
+)
+
+// Ready returns nil if the database answers, takes writes and has connections to give.
+func (s *Store) Ready(ctx context.Context) error {
+	if s.sessions.Starved() {
+		return ErrStarved
+	}
+	var frozen bool
+	err := s.work.QueryRow(ctx, "SELECT current_setting('transaction_read_only')::boolean").Scan(&frozen)
+	if frozen {
+		return ErrReadOnly
+	}
+	return err
+}
 
 // UserError is a request that the stored state does not allow.
 type UserError struct {

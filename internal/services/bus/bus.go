@@ -5,6 +5,7 @@
 package bus
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 
@@ -40,13 +41,13 @@ func (b *Bus) Dispatch(worker string, batch Batch) error {
 	return publish(b.Conn, b.prefix+".batches."+worker, batch)
 }
 
-// Batches calls handle with each batch sent to a worker, and returns once the server knows of it.
+// Batches calls handle with each batch sent to a worker, and returns once batches are known to get through.
 func (b *Bus) Batches(worker string, handle func(Batch)) (*nats.Subscription, error) {
 	subscription, err := subscribe(b.Conn, b.prefix+".batches."+worker, handle)
 	if err != nil {
 		return nil, err
 	}
-	return subscription, b.Conn.Flush()
+	return subscription, b.Check(context.Background())
 }
 
 // Announce tells everybody who watches a navigation where it stands.

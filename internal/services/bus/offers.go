@@ -25,7 +25,7 @@ func (b *Bus) Offer(action string) (stop func(), err error) {
 		return nil, err
 	}
 	stop = func() { _ = subscription.Unsubscribe() }
-	if err := b.Conn.Flush(); err != nil {
+	if err := b.echo(context.Background(), b.Conn.NewInbox()); err != nil {
 		stop()
 		return nil, err
 	}
@@ -34,6 +34,12 @@ func (b *Bus) Offer(action string) (stop func(), err error) {
 
 // Offered returns those of the custom actions that a live worker performs.
 func (b *Bus) Offered(ctx context.Context, actions []string) ([]string, error) {
+	if len(actions) > 0 {
+		// An answer that is not let through would look like an absent worker.
+		if err := b.echo(ctx, b.Conn.NewInbox()); errors.Is(err, ErrForbidden) {
+			return nil, err
+		}
+	}
 	var offered []string
 	for _, action := range actions {
 		asking, cancel := context.WithTimeout(ctx, offerTime)

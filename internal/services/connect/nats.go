@@ -68,6 +68,7 @@ func natsHosts(urls string) (string, error) {
 }
 
 func natsOptions(s Settings, logger *slog.Logger) ([]nats.Option, error) {
+	refusals := &notices{notify: s.Notify}
 	options := []nats.Option{
 		nats.Name("swget"),
 		nats.Timeout(patience),
@@ -80,7 +81,11 @@ func natsOptions(s Settings, logger *slog.Logger) ([]nats.Option, error) {
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { logger.Warn("lost the connection to NATS", "error", err) }),
 		nats.ReconnectHandler(func(*nats.Conn) { logger.Info("connected to NATS again") }),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-			logger.Warn("NATS reported an error", "error", err)
+			if errors.Is(err, nats.ErrPermissionViolation) && s.Notify != nil {
+				refusals.tell(fmt.Sprintf("NATS refuses a subject (%v): check the permissions of the user in SWGET_NATS_URL", err))
+			} else {
+				logger.Warn("NATS reported an error", "error", err)
+			}
 		}),
 	}
 	if s.NATSCredentials != "" {

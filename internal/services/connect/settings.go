@@ -30,6 +30,9 @@ type Settings struct {
 	NATSURL         string
 	NATSCredentials string // path of a .creds file
 	NATSTLSFiles    TLSFiles
+
+	// Notify, which may be nil, is told from any goroutine why a client that is connected makes no progress.
+	Notify func(message string) `json:"-"`
 }
 
 type variable struct {

@@ -59,15 +59,23 @@ func Attach(ctx context.Context, dir string, need Need, notify func(message stri
 		notify = func(string) {}
 	}
 	s := &Services{home: home(dir), request: request{Need: need, Source: postgres.SourceFromEnv()}, notify: notify, done: make(chan struct{})}
+	life, release := context.WithCancel(context.WithoutCancel(ctx))
+	disk := &diskWatch{home: s.home, notify: notify}
+	go disk.run(life)
 	first, err := s.join(ctx)
 	if err != nil {
+		release()
+		// Whatever else the failure seems to say, such as that a file is damaged, this comes first.
+		if full := s.home.full(); full != nil && ctx.Err() == nil {
+			return nil, fmt.Errorf("%w, or set SWGET_HOME to a directory on another", full)
+		}
 		return nil, err
 	}
-	s.Endpoints, s.Shared = first.endpoints, !first.spawned
+	disk.look()
+	s.Endpoints, s.Shared, s.release = first.endpoints, !first.spawned, release
 
-	ctx, s.release = context.WithCancel(context.WithoutCancel(ctx))
 	go func() {
-		s.err = s.hold(ctx, first)
+		s.err = s.hold(life, first)
 		close(s.done)
 	}()
 	return s, nil

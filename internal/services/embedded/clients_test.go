@@ -84,7 +84,7 @@ func openClients(t testing.TB, s connect.Settings) clients {
 	must(t, err)
 	_, err = conn.Subscribe("echo", func(m *nats.Msg) { _ = m.Respond(m.Data) })
 	must(t, err)
-	return clients{pool, conn, openTemporal(t, s)}
+	return clients{pool.Pool, conn, openTemporal(t, s)}
 }
 
 func (c clients) close() {

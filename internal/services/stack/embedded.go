@@ -5,6 +5,7 @@ package stack
 import (
 	"context"
 	"errors"
+	"os"
 
 	"github.com/nautilod/swget/internal/services/connect"
 	"github.com/nautilod/swget/internal/services/embedded"
@@ -13,6 +14,9 @@ import (
 func (s *Stack) embed(ctx context.Context, notify func(string)) error {
 	if s.Settings.Home == "" {
 		return errors.New("there is no home directory to keep data in: set SWGET_HOME")
+	}
+	if s.Embedded.Postgres {
+		ignorePostgresVariables()
 	}
 	services, err := embedded.Attach(ctx, s.Settings.Home, embedded.Need(s.Embedded), notify)
 	if err != nil {
@@ -35,5 +39,16 @@ func (s *Stack) embed(ctx context.Context, notify func(string)) error {
 	return nil
 }
 
+// ignorePostgresVariables clears settings that are meant for the user's other databases. The driver reads
+// them from the environment, and no URL can override them all.
+func ignorePostgresVariables() {
+	for _, name := range connect.PostgresVariables() {
+		_ = os.Unsetenv(name) // It cannot fail for a name that is set.
+	}
+}
+
 // Supervise is the body of the hidden command `swget services HOME`. The process must exit when it returns.
-func Supervise(ctx context.Context, home string) error { return embedded.Supervise(ctx, home) }
+func Supervise(ctx context.Context, home string) error {
+	ignorePostgresVariables()
+	return embedded.Supervise(ctx, home)
+}

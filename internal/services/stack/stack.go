@@ -25,12 +25,13 @@ type Stack struct {
 }
 
 // Open reads the settings, and starts or joins an embedded service for each one needed and not set.
-// notify, which may be nil, is told of slow steps and of restarts, from any goroutine.
+// notify, which may be nil, is told of slow steps, waits and restarts, from any goroutine.
 func Open(ctx context.Context, need Need, notify func(message string)) (*Stack, error) {
 	settings, err := connect.FromEnv()
 	if err != nil {
 		return nil, err
 	}
+	settings.Notify = notify
 	s := &Stack{Settings: settings, Embedded: Need{
 		Postgres: need.Postgres && settings.DatabaseURL == "",
 		Temporal: need.Temporal && settings.TemporalAddress == "",

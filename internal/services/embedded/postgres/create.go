@@ -3,6 +3,7 @@ package postgres
 import (
 	"context"
 	"crypto/hmac"
+	"crypto/pbkdf2"
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
@@ -14,6 +15,8 @@ import (
 	"strconv"
 	"strings"
 	"syscall"
+
+	"github.com/jackc/pgx/v5/pgconn"
 )
 
 // prepare finds programs that suit the data directory and an account to run them, and creates the
@@ -116,8 +119,10 @@ func (cl *cluster) run(ctx context.Context, in invocation) error {
 	return nil
 }
 
-// setPassword stores a SCRAM verifier (RFC 5802) of one iteration. The usual 4,096 slow down the
-// guessing of weak passwords, and would cost every new connection milliseconds for nothing.
+// iterations is the least that RFC 7677 recommends, and that JDBC accepts.
+const iterations = 4096
+
+// setPassword stores a SCRAM verifier (RFC 5802), so that the password itself is in no statement.
 func setPassword(password string) string {
 	mac := func(key []byte, text string) []byte {
 		h := hmac.New(sha256.New, key)
@@ -125,8 +130,18 @@ func setPassword(password string) string {
 		return h.Sum(nil)
 	}
 	salt := rand.Text()
-	salted := mac([]byte(password), salt+"\x00\x00\x00\x01")
+	salted, _ := pbkdf2.Key(sha256.New, password, []byte(salt), iterations, sha256.Size) // The sizes are valid.
 	stored := sha256.Sum256(mac(salted, "Client Key"))
 	encode := base64.StdEncoding.EncodeToString
-	return fmt.Sprintf("ALTER ROLE %s PASSWORD 'SCRAM-SHA-256$1:%s$%s:%s'", name, encode([]byte(salt)), encode(stored[:]), encode(mac(salted, "Server Key")))
+	return fmt.Sprintf("ALTER ROLE %s PASSWORD 'SCRAM-SHA-256$%d:%s$%s:%s'",
+		name, iterations, encode([]byte(salt)), encode(stored[:]), encode(mac(salted, "Server Key")))
+}
+
+// strengthen replaces the verifier of one iteration that the first release stored.
+func strengthen(ctx context.Context, conn *pgconn.PgConn, password string) error {
+	weak := conn.ExecParams(ctx, "SELECT FROM pg_authid WHERE rolname = current_user AND rolpassword LIKE 'SCRAM-SHA-256$1:%'", nil, nil, nil, nil).Read()
+	if weak.Err != nil || weak.CommandTag.RowsAffected() == 0 {
+		return weak.Err
+	}
+	return conn.Exec(ctx, setPassword(password)).Close()
 }

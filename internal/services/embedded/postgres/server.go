@@ -26,7 +26,7 @@ const name = "swget"
 type Config struct {
 	Dir      string // created if need be; the cluster is in Dir/data
 	Port     int    // 0 picks a free one; one that is taken gives port.ErrTaken
-	Password string // long and random, because it is not stretched; replaces any earlier one
+	Password string // replaces any earlier one
 	Source   Source
 	// Disposable gives up safety against power loss for speed. It is for tests.
 	Disposable bool
@@ -104,19 +104,16 @@ func (cl *cluster) settings(number int) []string {
 		"port=" + strconv.Itoa(number),
 		"unix_socket_directories=",
 		"max_connections=400",
-		"shared_buffers=256MB",
-		"work_mem=16MB",
 		"wal_level=minimal",
 		"max_wal_senders=0",
-		"wal_buffers=16MB",
 		"wal_compression=off",
-		"max_wal_size=4GB",
 		"checkpoint_timeout=2min", // bounds the log to replay after a crash
 		"autovacuum_naptime=5s",
 		"random_page_cost=1.1",
 		"jit=off",
 		"log_checkpoints=off",
 	}
+	settings = append(settings, cl.sized()...)
 	if cl.Disposable {
 		return append(settings, "fsync=off", "shared_buffers=64MB")
 	}
@@ -149,13 +146,15 @@ func (cl *cluster) serve(ctx context.Context) (*Server, error) {
 
 // await has no deadline of its own, because recovery takes as long as it takes.
 func (s *Server) await(ctx context.Context) error {
-	config, err := pgconn.ParseConfig(s.URL + "&connect_timeout=5")
+	config, err := pgconn.ParseConfig(s.URL + "&connect_timeout=5&sslrootcert=&channel_binding=disable")
 	if err != nil {
 		return errors.New("cannot connect to the embedded Postgres: check the PG* variables in the environment")
 	}
 	for pause := 4 * time.Millisecond; ; pause = min(pause+time.Millisecond, 200*time.Millisecond) {
 		conn, err := pgconn.ConnectConfig(ctx, config)
 		if err == nil {
+			// If this fails, as on a full disk, the old verifier serves until the next start.
+			_ = strengthen(ctx, conn, config.Password)
 			return conn.Close(ctx)
 		}
 		if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {

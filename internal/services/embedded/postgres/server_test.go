@@ -120,6 +120,27 @@ func TestRecovery(t *testing.T) {
 		}
 	})
 
+	// JDBC refuses fewer than 4,096 iterations.
+	t.Run("verifier of one iteration", func(t *testing.T) {
+		const iterations = "SELECT substring(rolpassword FROM '\\$(\\d+):') FROM pg_authid WHERE rolname = current_user"
+		// Of c.Password, as the first release stored it.
+		const weak = "ALTER ROLE swget PASSWORD 'SCRAM-SHA-256$1:MDEyMzQ1Njc4OWFiY2RlZg==$FbDF4Q3EkG5TgtUj0GGI7BktAkDGUsBKMwVAVxfmcko=:EZOmqkDdxGveLBOMKhru5xxUW5sxNuNU2aXDvvPXbPs='"
+		s := start(t, c)
+		if made, weakened := query(t, s, iterations), query(t, s, weak, iterations); made != "4096" || weakened != "1" {
+			t.Fatalf("%s iterations, then %s", made, weakened)
+		}
+		if mended := query(t, start(t, c), iterations); mended != "4096" {
+			t.Errorf("%s iterations after a restart", mended)
+		}
+	})
+
+	t.Run("the user's sizes hold", func(t *testing.T) {
+		query(t, start(t, c), "ALTER SYSTEM SET work_mem = '3MB'")
+		if got := query(t, start(t, c), "SHOW work_mem"); got != "3MB" {
+			t.Errorf("work_mem is %s", got)
+		}
+	})
+
 	t.Run("lost password", func(t *testing.T) {
 		c := c
 		c.Password = "another"

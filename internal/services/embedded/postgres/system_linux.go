@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
+	"path"
 	"runtime"
 	"strconv"
 	"strings"
@@ -68,4 +70,33 @@ func leadsTo(link string, want, owner fs.FileInfo) bool {
 		_, _ = syscall.Setfsuid(0), syscall.Setfsgid(os.Getegid())
 	}
 	return err == nil && os.SameFile(got, want)
+}
+
+// memory returns the machine's, or the lowest limit of the control groups that this process is in.
+func memory() uint64 {
+	var system syscall.Sysinfo_t
+	if syscall.Sysinfo(&system) != nil {
+		return usualMemory
+	}
+	groups, _ := os.ReadFile("/proc/self/cgroup")                                                                   // Without it, only a container's own limit is seen.
+	return min(uint64(system.Totalram)*uint64(system.Unit), groupLimit(os.DirFS("/sys/fs/cgroup"), string(groups))) //nolint:unconvert // 32 bits on some systems
+}
+
+func groupLimit(root fs.FS, groups string) uint64 {
+	files := []string{"memory.max", "memory/memory.limit_in_bytes"}
+	for line := range strings.Lines(groups) {
+		if group, unified := strings.CutPrefix(strings.TrimSpace(line), "0::/"); unified {
+			for ; group != "" && group != "."; group = path.Dir(group) {
+				files = append(files, path.Join(group, "memory.max"))
+			}
+		}
+	}
+	least := uint64(math.MaxUint64)
+	for _, file := range files {
+		text, _ := fs.ReadFile(root, file)
+		if limit, err := strconv.ParseUint(strings.TrimSpace(string(text)), 10, 64); err == nil {
+			least = min(least, limit)
+		}
+	}
+	return least
 }

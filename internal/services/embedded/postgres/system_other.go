@@ -34,3 +34,12 @@ func heirs(lock *os.File, _ string) []int {
 	}
 	return pids
 }
+
+// memory returns the machine's.
+func memory() uint64 {
+	text, _ := exec.Command("/usr/sbin/sysctl", "-n", "hw.memsize").Output()
+	if bytes, err := strconv.ParseUint(strings.TrimSpace(string(text)), 10, 64); err == nil {
+		return bytes
+	}
+	return usualMemory
+}
