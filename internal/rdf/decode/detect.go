@@ -125,7 +125,7 @@ func isMarkup(head []byte) bool {
 		return true
 	}
 	m := bareTag.FindSubmatch(head)
-	return m != nil && (bytes.EqualFold(m[1], []byte("html")) || bytes.Contains(head, []byte("</"+string(m[1])+">")))
+	return m != nil && (bytes.EqualFold(m[1], []byte("html")) || bytes.Contains(head, []byte("</"+string(m[1])+">")) || rdfElement.Match(head))
 }
 
 func isJSON(head []byte) bool {

@@ -1,8 +1,11 @@
 package rdfxml
 
 import (
+	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/source"
@@ -24,6 +27,7 @@ type parser[N comparable] struct {
 	documentScope scope
 	identifiers   map[N]bool // the IRIs made by rdf:ID, which must all differ
 	iri, content  []byte
+	held          held[N]
 }
 
 // child goes to the next child element, or to the end of the parent and returns false.
@@ -35,10 +39,10 @@ func (p *parser[N]) child() bool {
 		case endToken, endOfInput:
 			return false
 		case textToken:
-			if !stray && !isSpace(p.tok.text) {
+			if p.noteIndent(p.tok.text); !stray && !isSpace(p.tok.text) {
 				stray = true
 				p.start = p.document.Span(p.start, spaceBytes)
-				p.tolerate("expected an element, found the text " + rdf.Excerpt(strings.Trim(p.tok.text, spaces)))
+				p.doubt("expected an element, found the text " + rdf.Excerpt(strings.Trim(p.tok.text, spaces)))
 			}
 		}
 	}
@@ -58,8 +62,18 @@ func (p *parser[N]) nodes(outer scope) {
 		p.tolerate("rdf:RDF takes no attributes but those of XML")
 	}
 	for p.child() {
-		p.node(e.scope)
+		p.topNode(e.scope)
 	}
+}
+
+// topNode reads a node that is in no other.
+func (p *parser[N]) topNode(s scope) {
+	start := p.mark()
+	// After an end tag that came too early, an empty property looks like a node of which only the class is told.
+	if p.node(s); p.doubts > 0 && p.mark().triples == start.triples+1 {
+		p.drop(start)
+	}
+	p.confirm(start)
 }
 
 // node reads a node element, and returns its subject.
@@ -70,25 +84,44 @@ func (p *parser[N]) node(outer scope) N {
 		return p.none
 	}
 	e := p.element(outer)
-	p.forbid(&e, "on a node element", attrResource, attrDatatype, attrParseType)
-	if e.given[attrID] {
-		p.forbid(&e, "beside rdf:ID", attrAbout, attrNodeID)
+	return p.nodeOf(&e, true)
+}
+
+// nodeOf is node once the attributes are sorted out. Without typed, the element's name is taken for no class.
+func (p *parser[N]) nodeOf(e *element, typed bool) N {
+	start := p.mark()
+	named := !p.tok.garbled && (e.given[attrAbout] || e.given[attrID] || e.given[attrNodeID])
+	if p.tok.garbled || e.given[attrResource] || e.given[attrDatatype] || e.given[attrParseType] {
+		p.doubts++
 	}
-	subject := p.identified(&e)
+	p.forbid(e, "on a node element", attrResource, attrDatatype, attrParseType)
+	if e.given[attrID] {
+		p.forbid(e, "beside rdf:ID", attrAbout, attrNodeID)
+	}
+	subject := p.identified(e)
 	if p.tok.garbled {
 		subject = p.none // its own triples are lost, but not those of the nodes within it
 	} else if subject == p.none {
-		subject = p.subject(&e, attrAbout)
+		subject = p.subject(e, attrAbout)
 	}
 	switch n := p.tok.name; {
-	case n.is("Description"):
+	case n.is("Description"), !typed:
 	case n.space == "" || n.reserved():
 		p.misnamed("a node")
 	default:
 		p.add(subject, p.vocabulary("type"), p.named(n))
 	}
-	p.describe(subject, &e)
+	p.describe(subject, e)
 	p.properties(subject, e.scope)
+	switch {
+	case named:
+		if p.confirm(start); !p.tok.garbled {
+			p.doubts = start.doubts
+		}
+	case p.doubts > start.doubts:
+		p.drop(start)
+		return p.none
+	}
 	return subject
 }
 
@@ -101,7 +134,10 @@ func (p *parser[N]) misnamed(what string) {
 }
 
 func (p *parser[N]) properties(subject N, s scope) {
-	for members := 0; p.child(); {
+	runs := make([]run, 0, 4)
+	p.strayIndent = -1
+	for members := 0; p.child(); p.strayIndent = -1 {
+		runs = p.extend(p.dropOrphans(runs))
 		switch n := p.tok.name; {
 		case p.tok.garbled:
 			p.property(p.none, p.none, s)
@@ -110,6 +146,7 @@ func (p *parser[N]) properties(subject N, s scope) {
 			p.property(subject, p.vocabulary("_"+strconv.Itoa(members)), s)
 		case n.is("Description"):
 			p.misnamed("a property")
+			p.doubts++
 			p.node(s) // most likely the node before it was never closed
 		case n.space == "" || n.reserved():
 			p.misnamed("a property")
@@ -118,14 +155,26 @@ func (p *parser[N]) properties(subject N, s scope) {
 			p.property(subject, p.named(n), s)
 		}
 	}
+	p.dropOrphans(runs)
 }
 
 // property reads a property element.
 func (p *parser[N]) property(subject, predicate N, outer scope) {
 	e := p.element(outer)
+	start := p.mark()
 	if p.tok.garbled {
 		e = element{scope: outer}
+		p.doubts++
 	}
+	if e.given[attrAbout] && !e.given[attrResource] {
+		// A node whose property or elder sibling lacks a tag, or else a property with the wrong attribute.
+		p.doubt("rdf:about cannot stand on a property element")
+		first, _ := utf8.DecodeRuneInString(p.tok.name.local)
+		p.nodeOf(&e, unicode.IsUpper(first))
+		return
+	}
+	// What the start tag itself says holds whatever follows.
+	sure := e.given[attrResource] && !e.given[attrParseType]
 	statement := p.identified(&e)
 	var object N
 	switch {
@@ -135,6 +184,11 @@ func (p *parser[N]) property(subject, predicate N, outer scope) {
 		object = p.referred(subject, predicate, &e)
 	default:
 		object = p.value(subject, predicate, &e)
+	}
+	if p.doubts > start.doubts {
+		if p.drop(start); !sure {
+			return
+		}
 	}
 	p.add(subject, predicate, object)
 	if statement != p.none && subject != p.none && object != p.none {
@@ -207,7 +261,6 @@ func (p *parser[N]) referred(subject, predicate N, e *element) N {
 
 // value reads a property whose object is its content: a literal or a node element.
 func (p *parser[N]) value(subject, predicate N, e *element) N {
-	p.forbid(e, "on a property element", attrAbout)
 	datatype := ""
 	if e.given[attrDatatype] {
 		datatype = strings.Clone(p.absolute(e.scope, e.values[attrDatatype]))
@@ -225,7 +278,9 @@ func (p *parser[N]) leadingText() {
 			p.keepMost(2 * len(p.content))
 		}
 	}
-	p.inText = false
+	if p.inText = false; p.tok.kind == startToken {
+		p.noteIndent(source.View(p.content))
+	}
 }
 
 // contentValue goes on from leadingText. If there are several nodes it adds all but the one it returns.
@@ -235,7 +290,13 @@ func (p *parser[N]) contentValue(subject, predicate N, s scope, datatype string)
 			return p.none
 		}
 		p.tolerate(`a text with tags in it needs rdf:parseType="Literal"`)
+		// Markup in a text is HTML. Anything else was meant as RDF, and what closes in HTML is no matter.
+		doubts := p.doubts
+		if n.space != "" && n.space != xhtmlNamespace && (n.prefix != "" || len(p.tok.attributes) > 0) {
+			doubts++
+		}
 		p.content = p.markupContent(p.content)
+		p.doubts = doubts
 	}
 	if p.tok.kind != startToken {
 		return p.contentLiteral(s.language, datatype)
@@ -246,6 +307,10 @@ func (p *parser[N]) contentValue(subject, predicate N, s scope, datatype string)
 	object := p.node(s)
 	for p.child() {
 		p.tolerate("a property can hold only one node")
+		// Unless it has a name, it is more likely the next property, after a lost end tag.
+		if !slices.ContainsFunc(p.tok.attributes, func(a attribute) bool { return a.local == "about" }) {
+			p.doubts++
+		}
 		p.add(subject, predicate, p.node(s))
 	}
 	return object
@@ -283,10 +348,4 @@ func (p *parser[N]) vocabulary(local string) N {
 func (p *parser[N]) newBlank() N {
 	p.document.Expand(source.BlankCost)
 	return p.builder.NewBlank()
-}
-
-func (p *parser[N]) add(subject, predicate, object N) {
-	if p.document.Err == nil {
-		p.builder.AddIDs(subject, predicate, object)
-	}
 }

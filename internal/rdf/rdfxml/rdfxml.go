@@ -72,7 +72,7 @@ func (p *parser[N]) root() {
 		if p.tok.name.is("RDF") {
 			p.nodes(p.documentScope)
 		} else {
-			p.node(p.documentScope)
+			p.topNode(p.documentScope)
 		}
 		for p.next(); p.tok.kind == asideToken || p.tok.kind == textToken && isSpace(p.tok.text); {
 			p.next()

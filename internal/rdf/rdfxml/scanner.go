@@ -45,6 +45,10 @@ type scanner struct {
 	warned    bool // of the current token
 	again     bool // next is to give the current token once more
 
+	doubts int
+	// indent is that of the current line, and strayIndent that of the last end tag that closed nothing.
+	indent, strayIndent int
+
 	elements
 	entities map[string]entity
 	expanded int64

@@ -159,7 +159,9 @@ func (s *scanner) attributeValue() string {
 		if end > s.pos && s.HasPrefix(end-1, "/>") {
 			end--
 		}
-		raw, s.pos = strings.TrimRight(s.View(s.pos, end), `"'`), end
+		if raw, s.pos = strings.TrimRight(s.View(s.pos, end), `"'`), end; strings.ContainsAny(raw, `"'`) {
+			s.tok.garbled = true
+		}
 	}
 	raw = s.characters(raw)
 	if !strings.ContainsAny(raw, "&<\n\t") {
@@ -252,6 +254,8 @@ func (s *scanner) endTag() {
 		s.closing = len(s.stack)
 	} else if len(s.stack) > 0 && s.inText {
 		s.closing = 1 // a misspelt end tag: going on would take the next properties for text
+	} else {
+		s.doubts, s.strayIndent = s.doubts+1, s.indent
 	}
 	s.tolerate("the end tag " + rdf.Excerpt(raw) + " does not match the element that is open")
 }
@@ -262,7 +266,9 @@ func (s *scanner) closeElement() {
 	s.stack, s.names = s.stack[:len(s.stack)-1], s.names[:last.names]
 	s.shadowed = unbind(s.namespaces, s.shadowed, last.shadowed)
 	s.closing--
-	s.tok.garbled = s.closing > 0
+	if s.tok.garbled = s.closing > 0; s.tok.garbled {
+		s.doubts++
+	}
 }
 
 // How far abandonParent looks for an end tag, and how often in one document.
@@ -280,7 +286,7 @@ func (s *scanner) abandonParent() bool {
 	if ends && s.tok.name.raw != parent && !strings.Contains(before, "<"+parent) && !strings.Contains(before, "</"+s.innermost(2)+">") {
 		return false
 	}
-	s.tolerate("the element " + rdf.Excerpt(parent) + " has no end tag")
+	s.doubt("the element " + rdf.Excerpt(parent) + " has no end tag")
 	s.stack = s.stack[:len(s.stack)-1]
 	s.names = append(s.names[:s.stack[len(s.stack)-1].names], s.tok.name.raw...)
 	s.again = true
