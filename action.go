@@ -32,6 +32,7 @@ type Firing struct {
 	Node       Term   `json:"node"`
 	// Rows are the solutions of the SELECT, of which there is at least one. Each maps the variables
 	// among the arguments, or else all that were selected, to their terms. The names have no "?".
+	// With a CONSTRUCT, each row has a triple under "rdf:subject", "rdf:predicate" and "rdf:object".
 	Rows []map[string]Term `json:"rows"`
 }
 

@@ -8,8 +8,10 @@ import (
 	netmail "net/mail"
 	"net/url"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/wneessen/go-mail"
+	"golang.org/x/net/idna"
 
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/route"
@@ -65,6 +67,24 @@ func parseAddresses(text string) ([]*netmail.Address, error) {
 	return addresses, nil
 }
 
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
+}
+
+// punycode returns a domain in ASCII, or as it is if it has no such form.
+func punycode(domain string) string {
+	if ascii, err := idna.Lookup.ToASCII(domain); err == nil && !isASCII(domain) {
+		return ascii
+	}
+	return domain
+}
+
+// onTheWire writes an address with its domain in Punycode, which every server takes.
+func onTheWire(address *netmail.Address) string {
+	domain := strings.LastIndexByte(address.Address, '@') + 1
+	return (&netmail.Address{Name: address.Name, Address: address.Address[:domain] + punycode(address.Address[domain:])}).String()
+}
+
 func recipients(call Call) ([]string, error) {
 	to, ok := named(call.Spec, "to")
 	if !ok {
@@ -77,7 +97,7 @@ func recipients(call Call) ([]string, error) {
 			return nil, err
 		}
 		for _, address := range addresses {
-			all = append(all, address.String())
+			all = append(all, onTheWire(address))
 		}
 	}
 	if len(all) == 0 {
@@ -113,6 +133,9 @@ func compose(call Call, from string) (*mail.Msg, error) {
 	to, err := recipients(call)
 	if err != nil {
 		return nil, err
+	}
+	if address, err := netmail.ParseAddress(from); err == nil {
+		from = onTheWire(address)
 	}
 	message := mail.NewMsg(mail.WithNoDefaultUserAgent())
 	if err := errors.Join(message.From(from), message.To(to...)); err != nil {

@@ -91,6 +91,26 @@ func TestMailFailures(t *testing.T) {
 	_ = silent.fails(temporary, "no answer within 50ms")
 }
 
+func TestASlowReceiptIsWaitedFor(t *testing.T) {
+	box := actiontest.NewMailbox(t, actiontest.NoTLS)
+	trial := mailTrial(t, "sendEmail(?a)", "smtp://"+box.Address)
+	trial.Plan.Route.Network.TimeoutDer = 2 * time.Second
+	box.DelayReceipts(trial.Plan.Route.Network.TimeoutDer + 100*time.Millisecond)
+	trial.succeeds()
+	equal(t, "messages", len(box.Messages()), 1)
+}
+
+func TestDomainsGoInPunycode(t *testing.T) {
+	box := actiontest.NewMailbox(t, actiontest.NoTLS)
+	trial := mailTrial(t, "sendEmail(to=?a)", "smtp://"+box.Address)
+	trial.Plan.Route.Actions.MailFrom = "Jörg <me@münchen.example>"
+	trial.succeeds(rdf.String("Zoë <info@Bücher.example>"), rdf.IRI("mailto:a@%E4%BE%8B.example"))
+	m := box.Messages()[0]
+	equal(t, "envelope", fmt.Sprint(m.From, m.To), "me@xn--mnchen-3ya.example[info@xn--bcher-kva.example a@xn--fsq.example]")
+	equal(t, "ASCII headers", isASCII(m.Header.Get("From")+m.Header.Get("To")), true)
+	_ = trial.fails(permanent, "does not offer SMTPUTF8", rdf.String("zoë@example.org"))
+}
+
 func TestDataStaysTextInMail(t *testing.T) {
 	box := actiontest.NewMailbox(t, actiontest.NoTLS)
 	mailTrial(t, "sendEmail(subject=?a)", "smtp://"+box.Address).succeeds(

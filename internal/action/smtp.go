@@ -33,6 +33,10 @@ const (
 // quitTime is how long a goodbye may take. The message has been accepted by then.
 const quitTime = time.Second
 
+// acceptTime is how long a server may take over a message that it has in full. To give up then risks a
+// second copy, so it is as near to the ten minutes of RFC 5321 as one attempt allows.
+const acceptTime = AttemptTime - time.Minute
+
 // mailServer is what --smtp says.
 type mailServer struct {
 	host, port     string
@@ -51,7 +55,7 @@ func parseMailServer(r route.Route) (*mailServer, error) {
 		return nil, errors.New("--smtp must be smtp://[USER:PASSWORD@]HOST[:PORT] or the same with smtps, " +
 			"with any @ : / ? # in the password percent-encoded")
 	}
-	s := &mailServer{host: u.Hostname(), user: u.User.Username(), implicitTLS: u.Scheme == "smtps", startTLS: startTLSAuto}
+	s := &mailServer{host: punycode(u.Hostname()), user: u.User.Username(), implicitTLS: u.Scheme == "smtps", startTLS: startTLSAuto}
 	s.password, _ = u.User.Password()
 	switch {
 	case u.Port() != "":
@@ -114,15 +118,18 @@ func hostName() string {
 	return cmp.Or(name, "localhost")
 }
 
-// send hands over a message and returns the server's receipt.
+// send hands over a message and returns the server's receipt. limit binds all but the wait for that.
 func (s *mailServer) send(ctx context.Context, message *mail.Msg, limit time.Duration) (receipt string, err error) {
-	ctx, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	timer := time.AfterFunc(limit, func() { cancel(context.DeadlineExceeded) })
+	defer timer.Stop()
+	handedOver := false
 	conn, err := new(net.Dialer).DialContext(ctx, "tcp", s.address())
 	if err == nil {
 		defer func() { _ = conn.Close() }()
 		defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-		if receipt, err = s.converse(conn, message); err == nil {
+		if receipt, err = s.converse(conn, message, func() { handedOver = timer.Reset(acceptTime) }); err == nil {
 			return receipt, nil
 		}
 	}
@@ -132,12 +139,18 @@ func (s *mailServer) send(ctx context.Context, message *mail.Msg, limit time.Dur
 	if _, ok := errors.AsType[x509.UnknownAuthorityError](err); ok {
 		return "", Permanent(fmt.Errorf("%w; add ?ca=FILE to --smtp for a private authority", err))
 	}
+	if handedOver {
+		if ctx.Err() != nil {
+			err = context.Cause(ctx)
+		}
+		return "", fmt.Errorf("the server has the message and gave no receipt, so it may deliver it: %w", networkCause(err))
+	}
 	return "", unanswered(ctx, err, limit)
 }
 
 // converse speaks SMTP step by step. mail.Client would do so too, but it reports a failed goodbye as a
 // failed delivery, which would send the message twice, and it does not close a connection that fails early.
-func (s *mailServer) converse(conn net.Conn, message *mail.Msg) (receipt string, err error) {
+func (s *mailServer) converse(conn net.Conn, message *mail.Msg, handOver func()) (receipt string, err error) {
 	client, err := s.greet(conn)
 	if err != nil {
 		return "", err
@@ -151,7 +164,12 @@ func (s *mailServer) converse(conn net.Conn, message *mail.Msg) (receipt string,
 		return "", Permanent(err)
 	}
 	// Asking for SMTPUTF8 needlessly makes a relay bounce mail for a server without it.
-	client.SkipSMTPUTF8(!strings.ContainsFunc(from+strings.Join(recipients, ""), func(r rune) bool { return r > '~' }))
+	addresses := append([]string{from}, recipients...)
+	international := slices.IndexFunc(addresses, func(address string) bool { return !isASCII(address) })
+	client.SkipSMTPUTF8(international < 0)
+	if offered, _ := client.Extension("SMTPUTF8"); international >= 0 && !offered {
+		return "", Permanent(fmt.Errorf("%s has no ASCII form, and the server does not offer SMTPUTF8", addresses[international]))
+	}
 	if err := client.Mail(from); err != nil {
 		return "", err
 	}
@@ -167,6 +185,7 @@ func (s *mailServer) converse(conn net.Conn, message *mail.Msg) (receipt string,
 	if _, err := message.WriteTo(data); err != nil {
 		return "", err
 	}
+	handOver()
 	if err := data.Close(); err != nil {
 		return "", err
 	}
@@ -188,7 +207,7 @@ func (s *mailServer) greet(conn net.Conn) (*smtp.Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := client.Hello(cmp.Or(s.helo, hostName())); err != nil {
+	if err := client.Hello(punycode(cmp.Or(s.helo, hostName()))); err != nil {
 		return nil, err
 	}
 	if offered, _ := client.Extension("STARTTLS"); offered && !encrypted && s.startTLS != startTLSOff {

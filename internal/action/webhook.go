@@ -10,11 +10,13 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/nautilod/swget/internal/nautilod"
+	"github.com/nautilod/swget/internal/rdf/turtle"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/source/web"
 )
@@ -22,7 +24,7 @@ import (
 // maxAnswer is how much of a response is read, to quote a refusal and to keep the connection.
 const maxAnswer = 32 << 10
 
-// webhook is an HTTP method with which a firing is sent as JSON.
+// webhook is an HTTP method with which a firing is sent.
 type webhook string
 
 func (method webhook) action() Action { return Action{Check: checkWebhook, Perform: method.perform} }
@@ -75,7 +77,7 @@ func (method webhook) perform(ctx context.Context, call Call) (string, error) {
 	if err != nil {
 		return "", Permanent(err)
 	}
-	body, err := json.Marshal(call.Firing)
+	body, err := bodyOf(call)
 	if err != nil {
 		return "", Permanent(err)
 	}
@@ -92,19 +94,35 @@ func (method webhook) perform(ctx context.Context, call Call) (string, error) {
 	})
 }
 
+type payload struct {
+	mediaType string
+	content   []byte
+}
+
+// bodyOf writes a firing as Turtle if its rows are triples, and as JSON otherwise.
+func bodyOf(call Call) (payload, error) {
+	if !call.Constructed() {
+		content, err := json.Marshal(call.Firing)
+		return payload{"application/json", content}, err
+	}
+	var content bytes.Buffer
+	err := call.WriteTriples(turtle.NewWriter(&content, turtle.Turtle, call.Plan.Automaton.Prefixes()))
+	return payload{"text/turtle", content.Bytes()}, err
+}
+
 // deliver sends the body, again after each redirect that keeps the method. Trust in a typed URL
 // extends to its own host and port only.
-func (method webhook) deliver(ctx context.Context, call Call, first *url.URL, typed bool, body []byte) (status string, err error) {
+func (method webhook) deliver(ctx context.Context, call Call, first *url.URL, typed bool, body payload) (status string, err error) {
 	limit := call.Plan.Route.Network.TimeoutDer
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	u := first
 	for range web.MaxRedirects + 1 {
-		request, err := http.NewRequestWithContext(ctx, string(method), u.String(), bytes.NewReader(body))
+		request, err := http.NewRequestWithContext(ctx, string(method), u.String(), bytes.NewReader(body.content))
 		if err != nil {
 			return "", Permanent(networkCause(err))
 		}
-		request.Header.Set("Content-Type", "application/json")
+		request.Header.Set("Content-Type", body.mediaType)
 		request.Header.Set("Idempotency-Key", call.Key)
 		// Because of that header, net/http would resend a rewindable body itself, unseen by the audit.
 		request.GetBody = nil
@@ -136,7 +154,7 @@ func unanswered(ctx context.Context, err error, limit time.Duration) error {
 	switch {
 	case badCertificate || notTLS || errors.Is(err, http.ErrSchemeMismatch):
 		return Permanent(networkCause(err))
-	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+	case errors.Is(context.Cause(ctx), context.DeadlineExceeded):
 		return fmt.Errorf("no answer within %v (--timeout-der)", limit)
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		return errors.New("the server closed the connection without an answer")
@@ -162,7 +180,9 @@ func judge(response *http.Response, answer []byte) (string, error) {
 	if quote := strings.TrimSpace(string(answer)); quote != "" && !strings.Contains(response.Header.Get("Content-Type"), "html") {
 		status += ": " + quote
 	}
-	temporary := code >= 500 || code == http.StatusRequestTimeout || code == http.StatusTooEarly || code == http.StatusTooManyRequests
+	// Under an idempotency key, a conflict is how a receiver says that it is still at an earlier attempt.
+	temporary := code >= 500 || slices.Contains([]int{
+		http.StatusRequestTimeout, http.StatusConflict, http.StatusTooEarly, http.StatusTooManyRequests}, code)
 	return "", &Error{Err: errors.New(status), Permanent: !temporary, RetryAfter: retryAfter(response.Header)}
 }
 

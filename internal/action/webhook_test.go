@@ -7,7 +7,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/turtle"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/test/actiontest"
 )
@@ -26,12 +28,33 @@ func TestWebhookSendsTheFiring(t *testing.T) {
 	}
 }
 
+func TestWebhookSendsConstructedTriplesAsTurtle(t *testing.T) {
+	hook := actiontest.NewHook(t)
+	trial := newTrial(t, "", func(r *route.Route) {
+		r.Network.AllowPrivate = true
+		r.Expression = `put(?url)[CONSTRUCT { ?ctx foaf:name "N"; foaf:age 3 } { VALUES ?url { <` + hook.URL + `/1> <` + hook.URL + `/2> } }]`
+	})
+	begun, err := trial.Plan.Begin(t.Context())
+	equal(t, "error", err, nil)
+	rows := navigation.Rows(trial.Plan.Automaton.Actions()[0].Vars, begun.Firings[0].Rows)
+	_, err = trial.actions.Perform(t.Context(), trial.Setting, 0, navigation.Firing{Action: "put", Rows: rows}, key)
+	equal(t, "error", err, nil)
+	equal(t, "requests", len(hook.Requests()), 2)
+	for _, got := range hook.Requests() {
+		equal(t, "type", got.Header.Get("Content-Type"), "text/turtle")
+		b := rdf.NewBuilder("")
+		equal(t, "error", turtle.ParseInto(b, strings.NewReader(got.Body), turtle.Turtle, rdf.ParseOptions{Strict: true}), nil)
+		equal(t, "triples", b.Len(), 2)
+		equal(t, "names written", strings.Count(got.Body, `foaf:name "N"`), 1)
+	}
+}
+
 func TestWebhookFailures(t *testing.T) {
 	hook := actiontest.NewHook(t)
 	trial := newTrial(t, `post("`+hook.URL+`")`, nil)
 	for code, forGood := range map[int]bool{
 		302: permanent, 400: permanent, 401: permanent, 404: permanent, 410: permanent,
-		408: temporary, 425: temporary, 429: temporary, 500: temporary, 503: temporary,
+		408: temporary, 409: temporary, 425: temporary, 429: temporary, 500: temporary, 503: temporary,
 	} {
 		hook.Answer(actiontest.Status(code, "Location", "/login"))
 		_ = trial.fails(forGood, fmt.Sprint("HTTP ", code))

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
 	"strings"
 
@@ -113,26 +114,41 @@ func describeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return writeFile("-", func(w io.Writer) error {
-			triples := turtle.NewWriter(w, turtle.NTriples, nil)
-			for triple := range graph.Triples() {
-				if err := triples.Write(rdf.Quad{Triple: triple}); err != nil {
-					return err
-				}
-			}
-			return triples.Close()
-		})
+		return printTriples(graph.Triples())
 	}
 	return cmd
+}
+
+func printTriples(triples iter.Seq[rdf.Triple]) error {
+	return writeFile("-", func(w io.Writer) error {
+		lines := turtle.NewWriter(w, turtle.NTriples, nil)
+		for triple := range triples {
+			if err := lines.Write(rdf.Quad{Triple: triple}); err != nil {
+				return err
+			}
+		}
+		return lines.Close()
+	})
+}
+
+func triplesOf(rows [][]rdf.Term) iter.Seq[rdf.Triple] {
+	return func(yield func(rdf.Triple) bool) {
+		for _, row := range rows {
+			if !yield(rdf.Triple{Subject: row[0], Predicate: row[1], Object: row[2]}) {
+				return
+			}
+		}
+	}
 }
 
 func queryCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "query URI|FILE SPARQL",
 		GroupID: navigating,
-		Short:   "Try an ASK or SELECT on one description",
-		Long: `Run an ASK or SELECT on the description of a URI, or on a file, just as a test or an action would.
-?ctx stands for the URI; with a file, for --base if that is given.`,
+		Short:   "Try a SPARQL query on one description",
+		Long: `Run an ASK, SELECT or CONSTRUCT on the description of a URI, or on a file, just as a test or an action would.
+?ctx stands for the URI; with a file, for --base if that is given.
+A CONSTRUCT prints N-Triples, or with --format a row for each triple.`,
 		Example: `  swget query dbr:David_Lynch 'ASK { ?ctx dbo:birthDate ?born FILTER(year(?born) < 1961) }'
   swget query data.ttl 'SELECT ?p (COUNT(*) AS ?n) { ?s ?p ?o } GROUP BY ?p' --format csv`,
 		Args: arguments(2),
@@ -160,9 +176,12 @@ func queryCommand() *cobra.Command {
 		defer cancel()
 		var answer bool
 		var rows [][]rdf.Term
-		if query.IsAsk() {
+		switch {
+		case query.IsAsk():
 			answer, err = query.Ask(ctx, graph, node)
-		} else {
+		case query.IsConstruct():
+			rows, err = query.Construct(ctx, graph, node)
+		default:
 			rows, err = query.Select(ctx, graph, node)
 		}
 		_, limited := errors.AsType[*rdf.LimitError](err)
@@ -175,6 +194,10 @@ func queryCommand() *cobra.Command {
 			return err
 		case query.IsAsk():
 			return output.WriteBoolean(os.Stdout, *format, answer)
+		case query.IsConstruct() && !cmd.Flags().Changed("format"):
+			return printTriples(triplesOf(rows))
+		case query.IsConstruct():
+			return output.WriteSolutions(os.Stdout, *format, []string{"subject", "predicate", "object"}, rows)
 		}
 		return output.WriteSolutions(os.Stdout, *format, query.Vars(), rows)
 	}

@@ -1,11 +1,13 @@
 package nautilod
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/nautilod/swget/internal/nautilod/suggest"
+	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/sparql"
 )
 
@@ -16,14 +18,45 @@ type Action struct {
 	Name, Text string
 	Args       []Arg
 	// Vars names the columns of a firing's rows: the variables among Args, or else all selected ones.
+	// With a CONSTRUCT they are [TripleColumns], then the variables among Args.
 	Vars []string
 	// Line and Column place the first occurrence, in the expression or the definition that has it.
 	Line, Column int
 
 	call  span
 	query *sparql.Query
-	// columns holds, for each of Vars, its place in the query's rows.
+	// columns holds, for each of Variables, its place in the query's rows.
 	columns []int
+}
+
+// TripleColumns name the terms of a constructed triple in a firing's rows. No variable can have these
+// names, so the rows alone tell what they are. They are stored, so they never change.
+var TripleColumns = [...]string{"rdf:subject", "rdf:predicate", "rdf:object"}
+
+// Variables returns those of Vars that are variables of the query.
+func (a Action) Variables() []string { return a.Vars[len(a.Vars)-len(a.columns):] }
+
+// rows runs the action's query, and returns the columns of Vars.
+func (a *Action) rows(ctx context.Context, g *rdf.Graph, node rdf.Term) ([][]rdf.Term, error) {
+	if a.query.IsConstruct() {
+		return a.query.Construct(ctx, g, node, a.columns...)
+	}
+	rows, err := a.query.Select(ctx, g, node)
+	return project(rows, a.columns), err
+}
+
+// project returns the given columns of rows.
+func project(rows [][]rdf.Term, columns []int) [][]rdf.Term {
+	terms := make([]rdf.Term, 0, len(rows)*len(columns))
+	projected := make([][]rdf.Term, len(rows))
+	for i, row := range rows {
+		start := len(terms)
+		for _, column := range columns {
+			terms = append(terms, row[column])
+		}
+		projected[i] = terms[start:len(terms):len(terms)]
+	}
+	return projected
 }
 
 // Arg is an argument of an action.
@@ -82,7 +115,7 @@ func (p *parser) action() (*path, error) {
 		return nil, err
 	}
 	if action.query.IsAsk() {
-		return nil, body.fail("expected SELECT: an action takes rows", "a test may follow the action's SELECT in brackets of its own")
+		return nil, body.fail("expected SELECT or CONSTRUCT: an action takes rows or triples", "a test may follow the action's SELECT in brackets of its own")
 	}
 	if err := action.chooseColumns(places); err != nil {
 		return nil, err
@@ -119,19 +152,25 @@ func (p *parser) argument() (arg Arg, err error) {
 // chooseColumns sets Vars and columns. places holds where each argument stands.
 func (a *Action) chooseColumns(places []span) error {
 	selected := a.query.Vars()
+	if a.query.IsConstruct() {
+		a.Vars = slices.Clone(TripleColumns[:])
+	}
 	for i, arg := range a.Args {
 		if arg.Kind != ArgVariable || slices.Contains(a.Vars, arg.Value) {
 			continue
 		}
 		column := slices.Index(selected, arg.Value)
 		if column < 0 {
-			hint := "add it after SELECT"
+			verb, hint := "select", "add it after SELECT"
+			if a.query.IsConstruct() {
+				verb, hint = "bind", "bind it after WHERE"
+			}
 			if near, ok := suggest.Nearest(arg.Value, selected); ok {
 				hint = "did you mean ?" + near + "?"
 			} else if len(selected) > 0 {
 				hint += ", or use one of ?" + strings.Join(selected, ", ?")
 			}
-			return places[i].fail(fmt.Sprintf("the action's query does not select ?%s", arg.Value), hint)
+			return places[i].fail(fmt.Sprintf("the action's query does not %s ?%s", verb, arg.Value), hint)
 		}
 		a.Vars, a.columns = append(a.Vars, arg.Value), append(a.columns, column)
 	}

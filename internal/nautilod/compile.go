@@ -155,7 +155,7 @@ func (c *compiler) test(where span, name string) (*path, error) {
 	}
 	if !query.IsAsk() {
 		return nil, where.fail("expected ASK: a test is true or false",
-			"a SELECT belongs to an action, as in emit(?x)[SELECT ...]")
+			"a SELECT or CONSTRUCT belongs to an action, as in emit(?x)[SELECT ...]")
 	}
 	if name == "" {
 		name = oneLine(key.text)

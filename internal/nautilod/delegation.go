@@ -13,5 +13,5 @@ func Reach(ctx context.Context, a *Automaton, r Rules, pairs []Pair) (Outcome, e
 	return w.finish(ctx)
 }
 
-// Query returns the part of Text that follows the arguments: the SELECT in its brackets.
+// Query returns the part of Text that follows the arguments: the query in its brackets.
 func (a Action) Query() string { return a.Text[len(a.call.text()):] }

@@ -61,7 +61,7 @@ func (w *walk) deadEnd(p pair, t *Transition) string {
 	case t.Kind == Test && answer.failure != "":
 		return fmt.Sprintf("at %s, the test %s", name, answer.failure)
 	case t.Kind == Test && (!w.automaton.reads(t) || n.place == nowhere || mentions(w.graph, self)):
-		return fmt.Sprintf("the test %s is false at %s", shorten(t.Label, 80), name)
+		return fmt.Sprintf("the test %s is false at %s", shorten(t.Label, 80), name) + w.decomposedInData(w.automaton.tests[t.Index].text)
 	case n.term.Kind == rdf.KindLiteral:
 		return fmt.Sprintf("%s is a literal, so %s cannot lead on from it", name, t.Label)
 	case !n.term.IsResource():

@@ -141,6 +141,8 @@ func TestSyntaxErrors(t *testing.T) {
 		{":p/Act", "1:4", "write {Act}"},
 		{":p[ASK { ?s ?p ?o }", "1:3", `expected "]"`},
 		{`:p[ASK { ?s ?p "o }]`, "1:16", "end this string"},
+		{":p[CONSTRUCT {} {}]", "1:4", "expected ASK"},
+		{"put(?u)[CONSTRUCT { ?s :p ?o } { ?s :q ?o }]", "1:5", "does not bind ?u"},
 		{":p[SELECT * {}]", "1:4", "expected ASK"},
 		{":p[ASK {\n  ?é faof:name ?n }]", "2:6", "did you mean foaf:?"},
 		{":p[ASK { ?s <faof:name> ?n }]", "1:13", "did you mean foaf:?"},

@@ -7,7 +7,7 @@ import (
 	"github.com/nautilod/swget/internal/sparql"
 )
 
-// ParseQuery parses an ASK or SELECT on its own, as it would be read inside an expression. A fault
+// ParseQuery parses an ASK, SELECT or CONSTRUCT on its own, as it would be read inside an expression. A fault
 // is a *SyntaxError.
 func ParseQuery(text string, o Options) (*sparql.Query, error) {
 	src, err := newSource("query", text)

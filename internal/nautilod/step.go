@@ -240,10 +240,9 @@ func (w *walk) ask(ctx context.Context, p pair, t *Transition) answer {
 		passed, err = w.automaton.tests[t.Index].query.Ask(ctx, graph, self)
 		w.out.TestTime += time.Since(start)
 	} else {
-		action := &w.automaton.actions[t.Index]
 		var rows [][]rdf.Term
-		if rows, err = action.query.Select(ctx, graph, self); err == nil && len(rows) > 0 {
-			w.out.Firings = append(w.out.Firings, Firing{t.Index, n.term, project(rows, action.columns)})
+		if rows, err = w.automaton.actions[t.Index].rows(ctx, graph, self); err == nil && len(rows) > 0 {
+			w.out.Firings = append(w.out.Firings, Firing{t.Index, n.term, rows})
 		}
 		w.out.ActionTime += time.Since(start)
 	}
@@ -254,18 +253,4 @@ func (w *walk) ask(ctx context.Context, p pair, t *Transition) answer {
 		return answer{failure: fmt.Sprintf("%s ran past the time limit of %s", shorten(t.Label, 80), w.rules.TestTimeout)}
 	}
 	return answer{failure: fmt.Sprintf("%s was stopped: %v", shorten(t.Label, 80), err)}
-}
-
-// project returns the given columns of rows.
-func project(rows [][]rdf.Term, columns []int) [][]rdf.Term {
-	terms := make([]rdf.Term, 0, len(rows)*len(columns))
-	projected := make([][]rdf.Term, len(rows))
-	for i, row := range rows {
-		start := len(terms)
-		for _, column := range columns {
-			terms = append(terms, row[column])
-		}
-		projected[i] = terms[start:len(terms):len(terms)]
-	}
-	return projected
 }

@@ -95,8 +95,8 @@ func (q question) compile() (*engine.Plan, error) {
 func withoutEffects(plan *engine.Plan) (string, map[string]string) {
 	var pairs []string
 	for i, action := range plan.Automaton.Actions() {
-		variables := make([]string, len(action.Vars))
-		for column, name := range action.Vars {
+		variables := make([]string, len(action.Variables()))
+		for column, name := range action.Variables() {
 			variables[column] = "?" + name
 		}
 		pairs = append(pairs, action.Text, fmt.Sprintf("act%d(%s)%s", i, strings.Join(variables, ","), action.Query()))

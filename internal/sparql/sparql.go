@@ -1,4 +1,4 @@
-// Package sparql runs SPARQL 1.1 ASK and SELECT queries on one description.
+// Package sparql runs SPARQL 1.1 ASK, SELECT and CONSTRUCT queries on one description.
 //
 // Its subpackages are layers, each using only those before it: xsd (values), algebra, function,
 // parser and eval.
@@ -6,6 +6,8 @@ package sparql
 
 import (
 	"context"
+	"crypto/sha256"
+	"fmt"
 	"sync"
 
 	"github.com/nautilod/swget/internal/rdf"
@@ -38,13 +40,14 @@ type SyntaxError = parser.SyntaxError
 
 // Query is a compiled query. It is safe for concurrent use.
 type Query struct {
+	text    string
 	algebra *algebra.Query
 	reads   algebra.Reads
 	// substituted is the plan for a given node, and plain that for none. Most queries need only one.
 	substituted, plain func() *eval.Plan
 }
 
-// Parse compiles a query. Its error is a *SyntaxError, also for SERVICE, FROM, CONSTRUCT and DESCRIBE.
+// Parse compiles a query. Its error is a *SyntaxError, also for SERVICE, FROM and DESCRIBE.
 func Parse(text string, o Options) (*Query, error) {
 	q, err := parser.Parse(text, parser.Options{
 		Base: o.Base, Prefixes: o.Prefixes, Loose: o.Loose,
@@ -56,13 +59,19 @@ func Parse(text string, o Options) (*Query, error) {
 	plan := func(substitute bool) func() *eval.Plan {
 		return sync.OnceValue(func() *eval.Plan { return eval.Compile(q, eval.Options{Substitute: substitute, Twins: o.Twins}) })
 	}
-	return &Query{algebra: q, reads: q.Reads(), substituted: plan(true), plain: plan(false)}, nil
+	return &Query{text: text, algebra: q, reads: q.Reads(), substituted: plan(true), plain: plan(false)}, nil
 }
 
-// IsAsk reports whether the query is an ASK rather than a SELECT.
+// IsAsk reports whether the query is an ASK.
 func (q *Query) IsAsk() bool { return q.algebra.Ask }
 
-// Vars returns the names of a SELECT's columns, without "?".
+// IsConstruct reports whether the query is a CONSTRUCT.
+func (q *Query) IsConstruct() bool { return q.algebra.Construct }
+
+// BareDate returns the first YYYY-MM-DD that stands between braces, where it is a subtraction, or "".
+func (q *Query) BareDate() string { return q.algebra.BareDate }
+
+// Vars returns the names of a SELECT's columns, without "?". A CONSTRUCT has those of SELECT *.
 func (q *Query) Vars() []string {
 	var names []string
 	for _, v := range q.algebra.Select.Projection {
@@ -87,6 +96,14 @@ func (q *Query) Ask(ctx context.Context, g *rdf.Graph, node rdf.Term) (bool, err
 // As with rdf.Graph.Term, the terms share g's memory.
 func (q *Query) Select(ctx context.Context, g *rdf.Graph, node rdf.Term) ([][]rdf.Term, error) {
 	return q.plan(node).Select(ctx, g, node)
+}
+
+// Construct is like Select for a CONSTRUCT. Each row is a subject, a predicate and an object, followed by the
+// chosen columns of the solution that gave them. No row comes twice. The template's blank nodes get the
+// same labels whenever the query runs at that node, and others at any other.
+func (q *Query) Construct(ctx context.Context, g *rdf.Graph, node rdf.Term, columns ...int) ([][]rdf.Term, error) {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%s\x00%s", q.text, node))
+	return q.plan(node).Construct(ctx, g, node, columns, fmt.Sprintf("c%xn", sum[:10]))
 }
 
 func (q *Query) plan(node rdf.Term) *eval.Plan {

@@ -217,7 +217,9 @@ func TestSyntaxErrors(t *testing.T) {
 		{`SELECT ?s (COUNT(*) AS ?n) { ?s ?p ?o }`, "?s", "not grouped"},
 		{`ASK { SERVICE <x:s> { } }`, "SERVICE", "not supported"},
 		{`ASK FROM <x:g> { }`, "FROM", "not supported"},
-		{`CONSTRUCT WHERE { }`, "CONSTRUCT", "not supported"},
+		{`CONSTRUCT { ?s :p/:q ?o } { }`, "/", "expected an object"},
+		{`CONSTRUCT WHERE { FILTER(1) }`, "FILTER", "expected"},
+		{`CONSTRUCT ?s { }`, "?s", "a template"},
 		{`DESCRIBE <x:a>`, "DESCRIBE", "not supported"},
 	} {
 		_, err := sparql.Parse(c.query, options())

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/turtle"
 	"github.com/nautilod/swget/internal/sparql"
 	"github.com/nautilod/swget/internal/test/w3c"
 )
@@ -19,9 +20,9 @@ func TestW3C(t *testing.T) {
 		name, manifest string
 		skipped        int
 	}{
-		{"1.0-syntax", "sparql10/manifest-syntax.ttl", 12},
-		{"1.0-evaluation", "sparql10/manifest-evaluation.ttl", 34},
-		{"1.1", "sparql11/manifest-sparql11-query.ttl", 26},
+		{"1.0-syntax", "sparql10/manifest-syntax.ttl", 6},
+		{"1.0-evaluation", "sparql10/manifest-evaluation.ttl", 29},
+		{"1.1", "sparql11/manifest-sparql11-query.ttl", 17},
 		{"1.1-json", "sparql11/json-res/manifest.ttl", 0},
 	} {
 		t.Run(suite.name, func(t *testing.T) {
@@ -40,7 +41,7 @@ func TestW3C(t *testing.T) {
 	}
 }
 
-// parseEntry skips an entry that uses CONSTRUCT, DESCRIBE, FROM or SERVICE.
+// parseEntry skips an entry that uses DESCRIBE, FROM or SERVICE.
 // Queries that are evaluated are read as an expression's are; the syntax tests need the standard grammar.
 func parseEntry(t *testing.T, e w3c.Entry) (*sparql.Query, error) {
 	o := sparql.Options{Base: e.Action.URL, Loose: e.Type == "QueryEvaluationTest"}
@@ -73,6 +74,18 @@ var (
 	finalOrder = regexp.MustCompile(`(?i)ORDER\s+BY[^}]*$`)
 )
 
+func construction(t *testing.T, e w3c.Entry, q *sparql.Query, g *rdf.Graph) {
+	rows, err := q.Construct(t.Context(), g, rdf.Term{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []rdf.Quad
+	for _, row := range rows {
+		got = append(got, rdf.Quad{Triple: rdf.Triple{Subject: row[0], Predicate: row[1], Object: row[2]}})
+	}
+	w3c.AssertIsomorphic(t, got, e.Result.Quads(t, turtle.Turtle))
+}
+
 func evaluation(t *testing.T, e w3c.Entry) {
 	text := e.Action.Read(t)
 	q, err := parseEntry(t, e)
@@ -85,6 +98,10 @@ func evaluation(t *testing.T, e w3c.Entry) {
 	b := rdf.NewBuilder("")
 	for _, f := range e.Data {
 		readRDF(t, b, f)
+	}
+	if q.IsConstruct() {
+		construction(t, e, q, b.Graph())
+		return
 	}
 	rows, err := q.Select(t.Context(), b.Graph(), rdf.Term{})
 	if err != nil {

@@ -8,10 +8,12 @@ import (
 	"github.com/nautilod/swget/internal/rdf"
 )
 
-// Query is an ASK or SELECT query.
+// Query is an ASK, SELECT or CONSTRUCT query.
 type Query struct {
-	Ask    bool
-	Select *Select
+	Ask, Construct bool
+	Select         *Select
+	// Template is that of a CONSTRUCT. A variable without a name is a new blank node for each solution.
+	Template []Triple
 	// Names has each variable's name: "" for a blank node, an aggregate or the middle of a path.
 	Names []string
 	// Context is the variable that stands for a given term, or NoVar.
@@ -19,6 +21,8 @@ type Query struct {
 	Base    string
 	// ReadsGraph tells whether there is a triple or path pattern anywhere.
 	ReadsGraph bool
+	// BareDate is the first YYYY-MM-DD that was read as a subtraction, if any.
+	BareDate string
 }
 
 // Pattern is an element of a Group.

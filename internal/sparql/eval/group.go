@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/nautilod/swget/internal/sparql/algebra"
-	"github.com/nautilod/swget/internal/sparql/function"
 )
 
 // group compiles a group, followed by conditions that also see the bindings from outside it.
@@ -88,82 +87,6 @@ func joins(p algebra.Pattern) bool {
 		return false
 	}
 	return true
-}
-
-// sequence compiles elements in a good order, with each filter as early as its variables are settled.
-func (c *compiler) sequence(patterns []algebra.Pattern, filters []algebra.Expr, s scope, next step) step {
-	elements := order(patterns, s)
-	scopes := []scope{s}
-	for i, e := range elements {
-		scopes = append(scopes, scopes[i].after(e.vars))
-	}
-	// unsettled[i] has the variables that element i or a later one may still bind.
-	unsettled := make([]algebra.VarSet, len(elements)+1)
-	for i, e := range slices.Backward(elements) {
-		unsettled[i] = unsettled[i+1].Union(e.vars.Possible).Minus(scopes[i].certain)
-	}
-	before := make([][]algebra.Expr, len(elements)+1)
-	for _, e := range conjuncts(nil, filters) {
-		i, vars := len(elements), e.Mentioned()
-		if !volatile(e) {
-			i = slices.IndexFunc(unsettled, func(open algebra.VarSet) bool { return !open.Meets(vars) })
-		}
-		before[i] = append(before[i], e)
-	}
-	for i := len(elements); ; i-- {
-		for _, e := range slices.Backward(before[i]) {
-			next = c.filter(e, scopes[i], next)
-		}
-		if i == 0 {
-			return next
-		}
-		next = c.element(elements[i-1].Pattern, scopes[i-1], next)
-		if isBind(elements, i-1) && !isBind(elements, i-2) {
-			next = newSolution(next)
-		}
-	}
-}
-
-func isBind(elements []element, i int) bool {
-	if i < 0 {
-		return false
-	}
-	_, ok := elements[i].Pattern.(algebra.Bind)
-	return ok
-}
-
-// newSolution stands before a series of assignments, which share the nodes of BNODE("x").
-func newSolution(next step) step {
-	return func(r *run) bool {
-		r.Solution++
-		return next(r)
-	}
-}
-
-// conjuncts appends the filters to list, split at each "&&".
-func conjuncts(list, filters []algebra.Expr) []algebra.Expr {
-	for _, e := range filters {
-		if call, ok := e.(*algebra.Call); ok && call.Name == "&&" {
-			list = conjuncts(list, call.Args)
-		} else {
-			list = append(list, e)
-		}
-	}
-	return list
-}
-
-// volatile reports whether an expression must be evaluated anew for each whole solution.
-func volatile(e algebra.Expr) bool {
-	call, ok := e.(*algebra.Call)
-	return ok && (function.Volatile(call.Name) || slices.ContainsFunc(call.Args, volatile))
-}
-
-func (c *compiler) filter(e algebra.Expr, s scope, next step) step {
-	condition := c.expr(e, s)
-	return func(r *run) bool {
-		holds, _ := function.Truth(condition(r))
-		return r.Work(1) && (!holds || next(r))
-	}
 }
 
 func (c *compiler) element(p algebra.Pattern, s scope, next step) step {

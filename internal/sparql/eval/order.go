@@ -12,7 +12,9 @@ type element struct {
 
 // order puts each series of joined elements in the order of evaluation: always next the one that is
 // narrowed most by what is bound so far. It uses no statistics, since one plan serves every description.
-func order(patterns []algebra.Pattern, s scope) []element {
+// If filters compare variables, a tie goes to an element that binds one, or else carries on from the
+// last. That completes one side of an equijoin before the other begins.
+func order(patterns []algebra.Pattern, s scope, compared algebra.VarSet) []element {
 	elements := make([]element, len(patterns))
 	for i, p := range patterns {
 		elements[i] = element{p, p.Vars()}
@@ -21,17 +23,24 @@ func order(patterns []algebra.Pattern, s scope) []element {
 	for v := range s.fixed {
 		bound = bound.Union(algebra.SetOf(v))
 	}
+	var latest algebra.VarSet
 	for i := range elements {
 		best, least := i, 0
 		for j := i; j < len(elements) && joins(elements[j].Pattern); j++ {
-			if n := cost(elements[j], bound); j == i || n < least {
+			n := 3 * cost(elements[j], bound)
+			if vars := elements[j].vars.Possible; vars.Meets(compared) {
+				n -= 2
+			} else if len(compared) > 0 && vars.Meets(latest) {
+				n--
+			}
+			if j == i || n < least {
 				best, least = j, n
 			}
 		}
 		chosen := elements[best]
 		copy(elements[i+1:], elements[i:best])
 		elements[i] = chosen
-		bound = bound.Union(chosen.vars.Possible)
+		latest, bound = chosen.vars.Possible.Minus(bound), bound.Union(chosen.vars.Possible)
 	}
 	return elements
 }

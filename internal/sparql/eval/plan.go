@@ -85,19 +85,7 @@ func (p *Plan) Select(ctx context.Context, g *rdf.Graph, node rdf.Term) ([][]rdf
 	if r.Err == nil {
 		p.fill(r)
 	}
-	t, width := &r.tables[0], len(p.query.Select.Projection)
-	if !r.hold(&t.held, len(t.cells)*termBytes) || t.rows == 0 {
-		return nil, r.Err
-	}
-	terms := make([]rdf.Term, len(t.cells))
-	for i, id := range t.cells {
-		terms[i] = r.term(id)
-	}
-	rows := make([][]rdf.Term, t.rows)
-	for i := range rows {
-		rows[i] = terms[i*width : (i+1)*width : (i+1)*width]
-	}
-	return rows, nil
+	return r.tables[0].terms(r, len(p.query.Select.Projection))
 }
 
 func (p *Plan) begin(ctx context.Context, g *rdf.Graph, node rdf.Term) *run {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/sparql/algebra"
+	"github.com/nautilod/swget/internal/sparql/function"
 )
 
 // fewRows is the size up to which a table is scanned rather than indexed.
@@ -22,7 +23,10 @@ type table struct {
 	skipped  int
 	groups   []*solutionGroup
 	groupsBy map[string]*solutionGroup
-	held     int
+	// equal is the index of an equijoin, and spent the work done without it.
+	equal map[function.Key][]rdf.ID
+	spent int
+	held  int
 }
 
 func (t *table) reset(r *run) {
@@ -39,6 +43,22 @@ func (t *table) add(r *run, row []rdf.ID) bool {
 	t.rows++
 	t.cells = append(t.cells, row...)
 	return r.Within(t.rows, maxRows, "rows in a query") && r.hold(&t.held, len(row)*idBytes)
+}
+
+// terms returns the table's rows, or the error that ended the run.
+func (t *table) terms(r *run, width int) ([][]rdf.Term, error) {
+	if !r.hold(&t.held, len(t.cells)*termBytes) || t.rows == 0 {
+		return nil, r.Err
+	}
+	terms := make([]rdf.Term, len(t.cells))
+	for i, id := range t.cells {
+		terms[i] = r.term(id)
+	}
+	rows := make([][]rdf.Term, t.rows)
+	for i := range rows {
+		rows[i] = slices.Clip(terms[i*width : (i+1)*width])
+	}
+	return rows, nil
 }
 
 // isNew reports whether the table meets these IDs for the first time.

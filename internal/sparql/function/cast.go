@@ -35,7 +35,7 @@ func castTo(datatype string) Func {
 
 func toString(t rdf.Term, v *value, _ string) rdf.Term {
 	switch v.class {
-	case classBlank:
+	case classBlank, classTriple:
 		return rdf.Term{}
 	case classNumber:
 		return rdf.String(v.number.Plain())

@@ -50,6 +50,7 @@ const (
 	classBoolean
 	classText
 	classUnknown // a literal of an unknown datatype, or an ill-typed one
+	classTriple
 )
 
 // value is a term, read.
@@ -69,6 +70,8 @@ func (v *value) read(t *rdf.Term) {
 		v.class = classBlank
 	case t.Kind == rdf.KindIRI:
 		v.class = classIRI
+	case t.Kind == rdf.KindTriple:
+		v.class = classTriple
 	case isText(*t):
 		v.class = classText
 	case t.Datatype == xsd.Boolean:
@@ -158,6 +161,9 @@ func Order(a, b rdf.Term) int {
 		return x.moment.CompareUTC(&y.moment)
 	case x.class == classBoolean:
 		return x.truth - y.truth
+	case x.class == classTriple:
+		s, t := a.Triple(), b.Triple()
+		return cmp.Or(Order(s.Subject, t.Subject), Order(s.Predicate, t.Predicate), Order(s.Object, t.Object))
 	}
 	return cmp.Or(strings.Compare(a.Value, b.Value),
 		strings.Compare(a.Language, b.Language), strings.Compare(a.Datatype, b.Datatype))

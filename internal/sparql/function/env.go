@@ -29,11 +29,12 @@ type Env struct {
 	// Err is set once the evaluation must stop: the context's error, or a *rdf.LimitError.
 	Err error
 
-	work        int
-	now         time.Time
-	blankPrefix string
-	blanks      int
-	regex       *Regex // the last one that was not a constant
+	// work is what has been done since the last check, and checked all before it.
+	work, checked int
+	now           time.Time
+	blankPrefix   string
+	blanks        int
+	regex         *Regex // the last one that was not a constant
 }
 
 // Work counts n small steps, and reports whether the evaluation may go on.
@@ -44,8 +45,11 @@ func (e *Env) Work(n int) bool {
 	return e.Err == nil
 }
 
+// Worked returns the steps counted so far.
+func (e *Env) Worked() int { return e.checked + e.work }
+
 func (e *Env) check() {
-	e.work = 0
+	e.work, e.checked = 0, e.Worked()
 	if e.Err == nil {
 		e.Err = e.Context.Err()
 	}

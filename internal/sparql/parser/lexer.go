@@ -38,6 +38,8 @@ type lexer struct {
 	text      string
 	pos       int
 	bareDates bool
+	// subtractedDate is the first date that came while bareDates was off.
+	subtractedDate string
 }
 
 func (l *lexer) scan() token {
@@ -207,9 +209,12 @@ func (l *lexer) number() (token, bool) {
 		sign = 1
 	}
 	end, datatype := l.digits(sign), xsd.Integer.Datatype()
+	date := end == sign+4 && l.at(end) == '-' && l.digits(end+1) == end+3 && l.at(end+3) == '-' && l.digits(end+4) == end+6
+	if date && !l.bareDates && l.subtractedDate == "" {
+		l.subtractedDate = l.rest()[:end+6]
+	}
 	switch {
-	case l.bareDates && end == sign+4 && l.at(end) == '-' && l.digits(end+1) == end+3 &&
-		l.at(end+3) == '-' && l.digits(end+4) == end+6:
+	case date && l.bareDates:
 		end, datatype = end+6, xsd.Date.Datatype()
 		if _, ok := xsd.ParseMoment(l.rest()[:end], datatype); !ok {
 			l.fail(l.pos, l.pos+end, nil, "%s is not a date; write one as YYYY-MM-DD", l.rest()[:end])

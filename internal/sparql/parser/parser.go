@@ -1,4 +1,4 @@
-// Package parser turns the text of a SPARQL 1.1 ASK or SELECT query into algebra.
+// Package parser turns the text of a SPARQL 1.1 ASK, SELECT or CONSTRUCT query into algebra.
 package parser
 
 import (
@@ -33,12 +33,13 @@ type Options struct {
 
 type parser struct {
 	lexer
-	options  Options
-	tok      token
-	query    algebra.Query
-	prefixes map[string]string
-	vars     map[string]algebra.Var
-	labels   map[string]blankLabel
+	options    Options
+	tok        token
+	query      algebra.Query
+	prefixes   map[string]string
+	vars       map[string]algebra.Var
+	labels     map[string]blankLabel
+	inTemplate bool
 	// basic numbers the basic graph pattern in hand, out of basics so far.
 	basic, basics int
 	// aggregating is the query that takes aggregates here, nil where they are not allowed.
@@ -76,6 +77,7 @@ func Parse(text string, o Options) (query *algebra.Query, err error) {
 	if p.tok.kind != tokenEnd {
 		p.expected("the end of the query")
 	}
+	p.query.BareDate = p.subtractedDate
 	return &p.query, nil
 }
 

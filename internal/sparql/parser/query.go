@@ -9,16 +9,17 @@ import (
 )
 
 func (p *parser) form() {
-	p.refuse("CONSTRUCT", "write an ASK or SELECT query")
-	p.refuse("DESCRIBE", "write an ASK or SELECT query")
+	p.refuse("DESCRIBE", "write an ASK, SELECT or CONSTRUCT query")
 	switch {
 	case p.accept("ASK"):
 		p.query.Ask, p.query.Select = true, &algebra.Select{Limit: -1}
 		p.body(p.query.Select, nil)
 	case p.is("SELECT"):
 		p.query.Select = p.selectQuery()
+	case p.accept("CONSTRUCT"):
+		p.construct()
 	default:
-		p.expected("ASK or SELECT")
+		p.expected("ASK, SELECT or CONSTRUCT")
 	}
 }
 
@@ -41,11 +42,7 @@ func (p *parser) selectQuery() *algebra.Select {
 		if s.Grouped {
 			p.failAt(star, "SELECT * cannot be used with grouping; name the variables")
 		}
-		for v := range inScope(s).All() {
-			if p.query.Names[v] != "" {
-				s.Projection = append(s.Projection, v)
-			}
-		}
+		p.projectAll(s, inScope(s))
 		return s
 	}
 	var columns []column
@@ -54,6 +51,15 @@ func (p *parser) selectQuery() *algebra.Select {
 	}
 	p.body(s, columns)
 	return s
+}
+
+// projectAll selects those of vars that have a name.
+func (p *parser) projectAll(s *algebra.Select, vars algebra.VarSet) {
+	for v := range vars.All() {
+		if p.query.Names[v] != "" {
+			s.Projection = append(s.Projection, v)
+		}
+	}
 }
 
 func (p *parser) column(s *algebra.Select) column {
@@ -77,7 +83,7 @@ func (p *parser) column(s *algebra.Select) column {
 
 // body reads all that follows the SELECT clause.
 func (p *parser) body(s *algebra.Select, columns []column) {
-	p.refuse("FROM", "a query reads only the description of the current node")
+	p.refuseFrom()
 	p.accept("WHERE")
 	if p.options.Loose && p.depth == 0 && !p.is("{") && p.tok.kind != tokenEnd {
 		p.bareDates = true
@@ -85,6 +91,15 @@ func (p *parser) body(s *algebra.Select, columns []column) {
 	} else {
 		s.Where = p.group()
 	}
+	p.modifiers(s, columns)
+}
+
+func (p *parser) refuseFrom() {
+	p.refuse("FROM", "a query reads only the description of the current node")
+}
+
+// modifiers reads all that follows the pattern.
+func (p *parser) modifiers(s *algebra.Select, columns []column) {
 	p.groupBy(s)
 	p.aggregating, p.used = s, nil
 	if p.accept("HAVING") {

@@ -44,6 +44,8 @@ func (p *parser) properties(g *algebra.Group, subject algebra.Node) {
 		var predicate algebra.Node
 		if p.tok.kind == tokenVariable {
 			predicate = p.variableOrIRI()
+		} else if p.inTemplate {
+			predicate = constantNode(p.predicate())
 		} else {
 			path = p.path()
 		}

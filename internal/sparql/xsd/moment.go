@@ -177,6 +177,24 @@ func (m *Moment) offsetOr(implicit int) int {
 	return m.offset
 }
 
+// Instant is a point in time, which compares with ==.
+type Instant struct {
+	day, second int64
+	fraction    string
+}
+
+// UTC returns the instant at which m starts, reading one without a time zone as UTC.
+func (m *Moment) UTC() Instant {
+	day, second := m.instant(m.offset)
+	return Instant{day, second, m.Fraction}
+}
+
+// Clock is like UTC, but ignores any time zone.
+func (m *Moment) Clock() Instant {
+	day, second := m.instant(0)
+	return Instant{day, second, m.Fraction}
+}
+
 // Compare orders two moments of any precision. One without a time zone takes the other's.
 func (m *Moment) Compare(n *Moment) int { return m.compareAt(n, m.offset+n.offset) }
 

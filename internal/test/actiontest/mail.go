@@ -18,6 +18,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/emersion/go-sasl"
 	"github.com/emersion/go-smtp"
@@ -48,6 +49,7 @@ type Mailbox struct {
 	refusal          error
 	logins, refusals int
 	messages         []Message
+	delay            time.Duration
 }
 
 // Message is a mail as it arrived.
@@ -100,6 +102,13 @@ func (b *Mailbox) Refuse(code int, text string) {
 	if b.refusal = nil; code != 0 {
 		b.refusal = &smtp.SMTPError{Code: code, EnhancedCode: smtp.NoEnhancedCode, Message: text}
 	}
+}
+
+// DelayReceipts makes the server wait so long between keeping a message and saying so.
+func (b *Mailbox) DelayReceipts(delay time.Duration) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.delay = delay
 }
 
 // Messages returns what has been accepted.
@@ -173,8 +182,10 @@ func (s *session) Data(r io.Reader) error {
 	_, s.message.Encrypted = s.conn.TLSConnectionState()
 	s.message.LoggedIn = s.loggedIn
 	s.box.mu.Lock()
-	defer s.box.mu.Unlock()
 	s.box.messages = append(s.box.messages, s.message)
+	delay := s.box.delay
+	s.box.mu.Unlock()
+	time.Sleep(delay)
 	return nil
 }
 
