@@ -86,13 +86,15 @@ func Main(args []string) int {
 		ending = &exit{exitFailed, err}
 	}
 	if ending.err != nil {
-		say("%s", output.SafeLines(ending.err.Error()))
+		say("%v", ending.err)
 	}
 	return ending.code
 }
 
 // say writes a message on standard error.
-func say(format string, args ...any) { fmt.Fprintf(os.Stderr, "swget: "+format+"\n", args...) }
+func say(format string, args ...any) {
+	fmt.Fprintln(os.Stderr, "swget:", output.SafeLines(fmt.Sprintf(format, args...)))
+}
 
 // newRoot returns the command tree, and a flag that is set once the command line has been accepted.
 func newRoot() (*cobra.Command, *bool) {

@@ -3,7 +3,6 @@ package cli
 import (
 	"bufio"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -142,10 +141,7 @@ func (o *outputs) close() {
 }
 
 func writeJSON[T any](w io.Writer, value T, indent string) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", indent)
-	return encoder.Encode(value)
+	return output.WriteJSON(w, value, indent)
 }
 
 // writeFile replaces a file only once its new content is whole. "-" is standard output.

@@ -71,8 +71,11 @@ func (dot) foot() string { return "}\n" }
 
 func (dot) node(id string, n Node) string {
 	attributes := ""
-	if n.Term.Kind == rdf.KindLiteral {
+	switch n.Term.Kind {
+	case rdf.KindLiteral:
 		attributes += ", shape=box"
+	case rdf.KindTriple:
+		attributes += ", shape=hexagon"
 	}
 	if n.Seed {
 		attributes += ", peripheries=2"
@@ -121,10 +124,9 @@ func (graphML) head() string {
 func (graphML) foot() string { return "  </graph>\n</graphml>\n" }
 
 func (graphML) node(id string, n Node) string {
-	kinds := [...]string{rdf.KindIRI: "iri", rdf.KindBlank: "blank", rdf.KindLiteral: "literal"}
 	return fmt.Sprintf(`    <node id="%s"><data key="label">%s</data><data key="term">%s</data><data key="kind">%s</data>`+
 		`<data key="seed">%t</data><data key="result">%t</data></node>`+"\n",
-		id, xmlText(n.Label), xmlText(output.Term(n.Term)), kinds[n.Term.Kind], n.Seed, n.Result)
+		id, xmlText(n.Label), xmlText(output.Term(n.Term)), n.Term.Kind.Name(), n.Seed, n.Result)
 }
 
 func (graphML) edge(from, to, predicate, label string) string {

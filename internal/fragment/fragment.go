@@ -82,6 +82,9 @@ func (r *Reader) Label(term rdf.Term) string {
 	switch {
 	case term.Kind == rdf.KindIRI:
 		return r.plan.Automaton.Abbreviate(term.Value)
+	case term.Kind == rdf.KindTriple:
+		t := term.Triple()
+		return "<<( " + r.Label(t.Subject) + " " + r.Label(t.Predicate) + " " + r.Label(t.Object) + " )>>"
 	case term.Kind == rdf.KindLiteral && term.Language == "" && term.Datatype != rdf.XSDString:
 		return rdf.String(term.Value).String() + "^^" + r.plan.Automaton.Abbreviate(term.Datatype)
 	}

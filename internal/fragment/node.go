@@ -13,7 +13,7 @@ import (
 )
 
 // ParseNode reads a node as a user types it: an IRI, bare or in angle brackets, a prefixed name, or
-// a literal or blank node as in N-Triples or Turtle. Of several readings it takes one that was reached.
+// a literal, blank node or triple term as in N-Triples or Turtle. Of several readings it takes one that was reached.
 func (r *Reader) ParseNode(ctx context.Context, text string) (rdf.Term, error) {
 	text = strings.TrimSpace(text)
 	if !utf8.ValidString(text) {
@@ -51,6 +51,8 @@ func (r *Reader) ParseNode(ctx context.Context, text string) (rdf.Term, error) {
 		return node, err
 	case len(readings) > 0:
 		return readings[0], nil
+	case strings.HasPrefix(text, "<<"):
+		return node, refuse("%s is not a triple term: write <<( SUBJECT PREDICATE OBJECT )>>", text)
 	case strings.HasPrefix(text, `"`):
 		return node, refuse(`%s is not a literal: write "text", "text"@en or "1"^^xsd:integer`, text)
 	}

@@ -166,13 +166,13 @@ func (d Diff) results(ctx context.Context, visit func(Change) error) error {
 	if err != nil {
 		return err
 	}
-	side := func(verb Verb, these, those store.Navigation, blanks map[string]bool) error {
+	side := func(verb Verb, these, those store.Navigation, blanks map[rdf.Term]bool) error {
 		result := func(node rdf.Term) error { return visit(Change{Kind: Result, Verb: verb, Node: node}) }
 		if err := d.Store.ResultsOnlyIn(ctx, these, those, result); err != nil {
 			return err
 		}
-		for _, label := range slices.Sorted(maps.Keys(blanks)) {
-			if err := result(rdf.Blank(label)); err != nil {
+		for _, node := range slices.SortedFunc(maps.Keys(blanks), func(a, b rdf.Term) int { return strings.Compare(a.Value, b.Value) }) {
+			if err := result(node); err != nil {
 				return err
 			}
 		}
@@ -184,9 +184,9 @@ func (d Diff) results(ctx context.Context, visit func(Change) error) error {
 	return side(Added, d.New, d.Old, added)
 }
 
-// blankResults returns the labels of the blank results that only one side has. A label holds a hash of
+// blankResults returns the results with blank nodes that only one side has. A label holds a hash of
 // its document's URL, so only those of changed documents need translating.
-func (d Diff) blankResults(ctx context.Context) (removed, added map[string]bool, err error) {
+func (d Diff) blankResults(ctx context.Context) (removed, added map[rdf.Term]bool, err error) {
 	older, err := d.Store.BlankResults(ctx, d.Old)
 	if err != nil {
 		return nil, nil, err
@@ -194,25 +194,30 @@ func (d Diff) blankResults(ctx context.Context) (removed, added map[string]bool,
 	if added, err = d.Store.BlankResults(ctx, d.New); err != nil || len(older) == 0 {
 		return nil, added, err
 	}
-	removed = map[string]bool{}
+	labels := map[string]string{}
+	for node := range older {
+		for blank := range node.Blanks() {
+			labels[blank.Value] = blank.Value
+		}
+	}
 	err = d.Store.ChangedDocuments(ctx, d.Old.Number, d.New.Number, "", func(changed store.ChangedDocument) error {
 		if changed.Old == 0 || changed.New == 0 {
 			return nil
 		}
 		before, after, err := d.load(ctx, changed)
 		for label, renamed := range relabel(before, after) {
-			if older[label] {
-				delete(older, label)
-				removed[renamed] = true
+			if _, wanted := labels[label]; wanted {
+				labels[label] = renamed
 			}
 		}
 		return err
 	})
-	maps.Copy(removed, older)
-	for label := range removed {
-		if added[label] {
-			delete(added, label)
-			delete(removed, label)
+	removed = map[rdf.Term]bool{}
+	for node := range older {
+		if node = rename(node, labels); added[node] {
+			delete(added, node)
+		} else {
+			removed[node] = true
 		}
 	}
 	return removed, added, err
@@ -247,21 +252,19 @@ func (d Diff) triples(ctx context.Context, changed store.ChangedDocument, visit 
 	return nil
 }
 
+func rename(t rdf.Term, labels map[string]string) rdf.Term {
+	return t.MapBlanks(func(blank rdf.Term) rdf.Term { return rdf.Blank(labels[blank.Value]) })
+}
+
 // compare returns the triples that only one of two versions of a description has.
 func compare(before, after *rdf.Graph) (removed, added []rdf.Triple) {
 	labels := relabel(before, after)
-	rename := func(t rdf.Term) rdf.Term {
-		if t.Kind == rdf.KindBlank {
-			return rdf.Blank(labels[t.Value])
-		}
-		return t
-	}
 	fresh := make(map[rdf.IDTriple]bool, after.Len())
 	for _, triple := range after.All() {
 		fresh[triple] = true
 	}
 	for t := range before.Triples() {
-		t.Subject, t.Object = rename(t.Subject), rename(t.Object)
+		t.Subject, t.Object = rename(t.Subject, labels), rename(t.Object, labels)
 		if ids := (rdf.IDTriple{S: after.ID(t.Subject), P: after.ID(t.Predicate), O: after.ID(t.Object)}); fresh[ids] {
 			delete(fresh, ids)
 		} else {

@@ -32,6 +32,8 @@ func TestRelabelledBlankNodesAreNoChange(t *testing.T) {
 		{"swapped places", `:a :p [ :q "1" ] . :b :p [ :q "2" ] .`, `:a :p [ :q "2" ] . :b :p [ :q "1" ] .`, "+a p _, +b p _, -a p _, -b p _"},
 		{"a list grows in the middle", `:a :p ("1" "2" "3" "4") .`, `:a :p ("1" "2" "x" "3" "4") .`, "+_ first x, +_ rest _, +_ rest _, -_ rest _"},
 		{"a very long list", `:a :p (` + strings.Repeat(`"1" `, 2*maxDepth) + `) .`, `:z :p [] . :a :p (` + strings.Repeat(`"1" `, 2*maxDepth) + `) .`, "+z p _"},
+		{"annotations", `:a :p [ :q "1" ] {| :by "x" |}, "2" {| :by "y" |} .`, `:a :p "2" {| :by "z" |}, [ :q "1" ] {| :by "x" |} .`, "+_ by z, -_ by y"},
+		{"nodes only in a triple term", `:a :p <<( _:x :q <<( _:y :q _:x )>> )>> .`, `:z :p [] . :a :p <<( _:x :q <<( _:y :q _:x )>> )>> .`, "+z p _"},
 		{"roots", `[ :n "x" ] . [ :n "y"; :v "1" ] .`, `[ :n "y"; :v "2" ] . [ :n "x" ] .`, "+_ v 2, -_ v 1"},
 		{"a cycle", `_:x :n "x"; :p _:y . _:y :n "y"; :p _:z . _:z :n "z"; :p _:x .`, `_:z :n "z"; :p _:x . _:y :n "y"; :p _:z . _:x :n "x"; :p _:y .`, ""},
 	} {

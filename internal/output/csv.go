@@ -3,11 +3,16 @@ package output
 import (
 	"regexp"
 	"strings"
-	"unicode"
 	"unicode/utf8"
+
+	"github.com/nautilod/swget/internal/rdf"
 )
 
 var number = regexp.MustCompile(`^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$`)
+
+// keptInCSV are the controls that belong to ordinary text, since a reader of CSV undoes no escape. The three marks
+// of Arabic and Hebrew text have no more effect on its order than a letter has.
+const keptInCSV = "\n\t\u061c\u200e\u200f"
 
 // appendRecord appends one line of CSV. encoding/csv would pass control characters on, and write a lone
 // empty field as a blank line, which readers skip.
@@ -40,8 +45,8 @@ func appendField(b []byte, text string) []byte {
 		switch {
 		case r == '"':
 			b = append(b, `""`...)
-		case unicode.IsControl(r) && r != '\n' && r != '\t' && !strings.HasPrefix(text[i:], "\r\n"):
-			b = appendEscape(b, r)
+		case rdf.IsControl(r) && !strings.ContainsRune(keptInCSV, r) && !strings.HasPrefix(text[i:], "\r\n"):
+			b = rdf.AppendEscape(b, r)
 		default:
 			b = utf8.AppendRune(b, r)
 		}

@@ -5,13 +5,14 @@
 package output
 
 import (
+	"encoding/json"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/nautilod/swget/internal/nautilod/suggest"
+	"github.com/nautilod/swget/internal/rdf"
 )
 
 // CheckFormat returns an error that lists the known formats, unless format is one of them.
@@ -31,25 +32,12 @@ func Safe(text string) string {
 	if isPrintableASCII(text) {
 		return text
 	}
-	var b []byte
-	for _, r := range text {
-		switch {
-		case r == '\n':
-			b = append(b, `\n`...)
-		case r == '\r':
-			b = append(b, `\r`...)
-		case r == '\t':
-			b = append(b, `\t`...)
-		case unicode.IsControl(r), r >= '\u2028' && r <= '\u202e', r >= '\u2066' && r <= '\u2069':
-			b = appendEscape(b, r)
-		default:
-			b = utf8.AppendRune(b, r)
-		}
-	}
-	return string(b)
+	return string(escapeControls([]byte(shortEscapes.Replace(text)), 0))
 }
 
-// SafeLines is Safe for a message whose own line breaks and tabs are to be kept.
+var shortEscapes = strings.NewReplacer("\n", `\n`, "\r", `\r`, "\t", `\t`)
+
+// SafeLines is Safe for a message, or for JSON, whose own line breaks and tabs are to be kept.
 func SafeLines(text string) string {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
@@ -62,25 +50,20 @@ func SafeLines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-// escapeControls rewrites the control characters in b[from:] as \uXXXX. N-Triples and JSON both read that
-// back as the same character, and both allow some controls unescaped.
-func escapeControls(b []byte, from int) []byte {
-	if isPrintableASCII(b[from:]) {
-		return b
+// WriteJSON writes a value and a line break. With no indent it takes one line.
+func WriteJSON[T any](w io.Writer, value T, indent string) error {
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", indent)
+	if err := encoder.Encode(value); err != nil {
+		return err
 	}
-	text := string(b[from:])
-	b = b[:from]
-	for _, r := range text {
-		if unicode.IsControl(r) {
-			b = appendEscape(b, r)
-		} else {
-			b = utf8.AppendRune(b, r)
-		}
-	}
-	return b
+	_, err := io.WriteString(w, SafeLines(text.String()))
+	return err
 }
 
-func appendEscape(b []byte, r rune) []byte { return fmt.Appendf(b, `\u%04X`, r) }
+func escapeControls(b []byte, from int) []byte { return rdf.EscapeControls(b, from) }
 
 func isPrintableASCII[T string | []byte](text T) bool {
 	for i := range len(text) {

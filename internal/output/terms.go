@@ -64,7 +64,7 @@ func TermColumns() []string { return []string{"node", "kind", "datatype", "langu
 
 // TermFields returns a result's fields in CSV.
 func TermFields(term rdf.Term) []string {
-	return []string{plainText(term), kindName(term.Kind), term.Datatype, term.Language}
+	return []string{plainText(term), term.Kind.Name(), term.Datatype, term.Language}
 }
 
 // plainText is a term as SPARQL's CSV results have it.
@@ -73,14 +73,4 @@ func plainText(term rdf.Term) string {
 		return "_:" + term.Value
 	}
 	return term.Value
-}
-
-func kindName(kind rdf.Kind) string {
-	switch kind {
-	case rdf.KindIRI:
-		return "iri"
-	case rdf.KindBlank:
-		return "blank"
-	}
-	return "literal"
 }

@@ -191,7 +191,7 @@ func (d *decoder) account(automaton *nautilod.Automaton) *account {
 		b := rdf.NewBuilder("")
 		for n := d.count(); n > 0 && d.err == nil; n-- {
 			t := rdf.Triple{Subject: d.term(), Predicate: rdf.IRI(d.text()), Object: d.term()}
-			d.require(t.Subject.Kind != rdf.KindLiteral)
+			d.require(t.Subject.IsResource())
 			b.Add(t)
 		}
 		a.graph = b.Graph()

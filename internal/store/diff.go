@@ -8,7 +8,7 @@ import (
 	"github.com/nautilod/swget/internal/rdf"
 )
 
-// ResultsOnlyIn visits, in order, the IRIs and literals that are results of these and not of those.
+// ResultsOnlyIn visits, in order, the results of these that are none of those, except any with a blank node.
 func (s *Store) ResultsOnlyIn(ctx context.Context, these, those Navigation, visit func(rdf.Term) error) error {
 	args := pgx.StrictNamedArgs{
 		"these": these.Number, "these_shown": these.Shown(these.Budgets),
@@ -23,16 +23,16 @@ func (s *Store) ResultsOnlyIn(ctx context.Context, these, those Navigation, visi
 	})
 }
 
-// BlankResults returns the labels of the results that are blank nodes.
-func (s *Store) BlankResults(ctx context.Context, n Navigation) (map[string]bool, error) {
-	labels := map[string]bool{}
+// BlankResults returns the results that are blank nodes, or triple terms with one.
+func (s *Store) BlankResults(ctx context.Context, n Navigation) (map[rdf.Term]bool, error) {
+	results := map[rdf.Term]bool{}
 	args := pgx.StrictNamedArgs{"navigation": n.Number, "shown": n.Shown(n.Budgets)}
-	return labels, s.scan(ctx, "BlankResults", args, func(row pgx.Rows) error {
-		var text string
-		if err := row.Scan(&text); err != nil {
+	return results, s.scan(ctx, "BlankResults", args, func(row pgx.Rows) error {
+		var text, kind string
+		if err := row.Scan(&text, &kind); err != nil {
 			return err
 		}
-		labels[fromResource(text).Value] = true
+		results[fromColumns(text, kind)] = true
 		return nil
 	})
 }

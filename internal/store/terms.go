@@ -1,8 +1,12 @@
 package store
 
 import (
+	"bytes"
 	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/nautilod/swget/internal/rdf"
@@ -24,19 +28,68 @@ func keyOf(parts ...string) key {
 
 const escape = "\uffff"
 
-// toText makes a string fit for a text column, which cannot hold NUL.
+// toText makes a string fit for a text column, which holds neither NUL nor a byte that is not UTF-8, such as
+// those of a lone surrogate. The escape is followed by 0 for NUL, 1 for itself, and 2 and two hex digits for such a byte.
 func toText(s string) string {
-	if strings.IndexByte(s, 0) < 0 && !strings.Contains(s, escape) {
+	if strings.IndexByte(s, 0) < 0 && !strings.Contains(s, escape) && utf8.ValidString(s) {
 		return s
 	}
-	return strings.NewReplacer("\x00", escape+"0", escape, escape+"1").Replace(s)
+	text := make([]byte, 0, len(s)+16)
+	for s != "" {
+		r, size := utf8.DecodeRuneInString(s)
+		switch {
+		case r == 0:
+			text = append(text, escape+"0"...)
+		case s[:size] == escape:
+			text = append(text, escape+"1"...)
+		case r == utf8.RuneError && size == 1:
+			text = hex.AppendEncode(append(text, escape+"2"...), []byte{s[0]})
+		default:
+			text = append(text, s[:size]...)
+		}
+		s = s[size:]
+	}
+	return string(text)
 }
 
 func fromText(s string) string {
 	if !strings.Contains(s, escape) {
 		return s
 	}
-	return strings.NewReplacer(escape+"0", "\x00", escape+"1", escape).Replace(s)
+	return unescapes().Replace(s)
+}
+
+var unescapes = sync.OnceValue(func() *strings.Replacer {
+	pairs := []string{escape + "0", "\x00", escape + "1", escape}
+	for c := utf8.RuneSelf; c <= 0xff; c++ {
+		stray := string([]byte{byte(c)})
+		pairs = append(pairs, toText(stray), stray)
+	}
+	return strings.NewReplacer(pairs...)
+})
+
+// These work on the whole text of a JSON value, and so on every key and string in it. A backslash
+// that is itself escaped begins no escape.
+var (
+	jsonEscapes   = strings.NewReplacer(`\\`, `\\`, `\u0000`, escape+"0", escape, escape+"1")
+	jsonUnescapes = strings.NewReplacer(escape+"0", `\u0000`, escape+"1", escape)
+)
+
+// toJSON writes a value for a jsonb column, which cannot hold NUL either. Bytes that are not UTF-8 become U+FFFD.
+func toJSON[T any](value T) (string, error) {
+	data, err := json.Marshal(value)
+	text := string(data)
+	if strings.Contains(text, `\u0000`) || strings.Contains(text, escape) {
+		text = jsonEscapes.Replace(text)
+	}
+	return text, err
+}
+
+func fromJSON[T any](data []byte, value *T) error {
+	if bytes.Contains(data, []byte(escape)) {
+		data = []byte(jsonUnescapes.Replace(string(data)))
+	}
+	return json.Unmarshal(data, value)
 }
 
 // toMessage is toText for what a server or an error said, which need not be UTF-8.

@@ -65,7 +65,7 @@ func (s *server) description(w http.ResponseWriter, r *http.Request) {
 func (s *server) documentOf(ctx context.Context, o opened) (document *engine.Document, err error) {
 	url := o.node.Value
 	switch o.node.Kind {
-	case rdf.KindLiteral:
+	case rdf.KindLiteral, rdf.KindTriple:
 		return nil, nil
 	case rdf.KindBlank:
 		around, err := o.Page(ctx, fragment.View{Around: o.node, Limit: 1})

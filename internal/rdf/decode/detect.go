@@ -213,15 +213,16 @@ const (
 	// subject and afterSubject begin a statement of Turtle, or a graph of TriG, that needs no prefix.
 	subject      = `(?:<[^<>\s]*>|_:\S+|\[\s*\]|\([^()\pL]*\)|\(\s*[<"][^()]*\))`
 	afterSubject = `(?:$|\{|a\s+<|a$|<[^<>/\s][^<>\s]*[/#:][^<>\s]*>|<[^<>\s]*>.*[.;,}]$)`
-	triple       = `^` + resource + `\s*<[^<>]*>\s*(?:` + resource + `|` + literal + `)\s*`
+	triple       = `^` + resource + `\s*<[^<>]*>\s*(?:` + resource + `|` + literal + `|<<\(.*\)>>)\s*`
 )
 
 var (
 	tripleLine    = regexp.MustCompile(triple + `\.\s*(?:#.*)?$`)
 	quadLine      = regexp.MustCompile(triple + resource + `\s*\.\s*(?:#.*)?$`)
 	directive     = regexp.MustCompile(`(?i)^@?(?:prefix\s+\S*:|base)\s*<`)
-	statementLine = regexp.MustCompile(`^(?:\{\s*|(?i:graph)\s*)?` + subject + `\s*` + afterSubject + `|^\[\s*(?:a\s+)?<`)
-	graphOpening  = regexp.MustCompile(`(?m)^\s*(?:(?i:graph)\s+)?[^\s"'#]*\s*\{`)
+	version       = regexp.MustCompile(`(?i)^@?version\s*["'][^"']*["']\s*\.?$`)
+	statementLine = regexp.MustCompile(`^(?:\{\s*|(?i:graph)\s*)?` + subject + `\s*` + afterSubject + `|^\[\s*(?:a\s+)?<|^(?:<<\s*)+` + resource)
+	graphOpening  = regexp.MustCompile(`(?m)^\s*(?:(?i:graph)\s+)?[^\s"'#]*\s*\{(?:[^|]|$)`)
 )
 
 // detectStatements tells the members of the Turtle family apart, and returns "" if no line looks like one.
@@ -232,7 +233,7 @@ func detectStatements(head []byte, whole bool, claimed Syntax) Syntax {
 	for line := range bytes.FieldsFuncSeq(head, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		line = bytes.Trim(line, space)
 		switch {
-		case len(line) == 0 || line[0] == '#':
+		case len(line) == 0 || line[0] == '#' || version.Match(line):
 		case bytes.HasPrefix(line, []byte("@prefix ")) || directive.Match(line):
 			return turtleOrTriG(head, claimed)
 		case quadLine.Match(line):

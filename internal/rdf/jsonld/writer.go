@@ -24,8 +24,18 @@ func NewWriter(w io.Writer) *Writer {
 	return &Writer{out: out, keys: map[string]bool{}}
 }
 
-// Write adds a quad.
+// Write adds a quad. JSON-LD has no triple terms, so one is written unfolded.
 func (w *Writer) Write(q rdf.Quad) error {
+	var unfolded []rdf.Triple
+	q.Object, unfolded = q.Object.Unfold()
+	err := w.write(q)
+	for _, triple := range unfolded {
+		err = w.write(rdf.Quad{Triple: triple, Graph: q.Graph})
+	}
+	return err // The first error of out is also its last.
+}
+
+func (w *Writer) write(q rdf.Quad) error {
 	key := q.Predicate.Value
 	if key == rdf.NamespaceRDF+"type" && q.Object.Kind == rdf.KindIRI {
 		key = "@type"
@@ -41,7 +51,7 @@ func (w *Writer) Write(q rdf.Quad) error {
 	}
 	w.key, w.keys[key] = key, true
 	if key == "@type" {
-		b = appendString(b, q.Object.Value)
+		b = appendSafe(b, q.Object.Value)
 	} else {
 		b = append(openObject(b, q.Object), '}')
 	}
@@ -80,22 +90,28 @@ func (w *Writer) closeNode(b []byte, graphToo bool) []byte {
 	return b
 }
 
-func appendKey(b []byte, key string) []byte { return append(appendString(b, key), ":["...) }
+func appendKey(b []byte, key string) []byte { return append(appendSafe(b, key), ":["...) }
 
 // openObject writes the object for a term, all but its closing brace.
 func openObject(b []byte, t rdf.Term) []byte {
 	switch t.Kind {
 	case rdf.KindIRI:
-		return appendString(append(b, `{"@id":`...), t.Value)
+		return appendSafe(append(b, `{"@id":`...), t.Value)
 	case rdf.KindBlank:
-		return appendString(append(b, `{"@id":`...), "_:"+t.Value)
+		return appendSafe(append(b, `{"@id":`...), "_:"+t.Value)
 	}
-	b = appendString(append(b, `{"@value":`...), t.Value)
+	b = appendSafe(append(b, `{"@value":`...), t.Value)
 	switch {
+	case t.Direction() != "":
+		b = appendSafe(append(b, `,"@direction":`...), t.Direction())
+		fallthrough
 	case t.Language != "":
-		return appendString(append(b, `,"@language":`...), t.Language)
+		return appendSafe(append(b, `,"@language":`...), t.Tag())
 	case t.Datatype != rdf.XSDString:
-		return appendString(append(b, `,"@type":`...), t.Datatype)
+		return appendSafe(append(b, `,"@type":`...), t.Datatype)
 	}
 	return b
 }
+
+// appendSafe writes a string with no character that a terminal would obey.
+func appendSafe(b []byte, s string) []byte { return rdf.EscapeControls(appendString(b, s), len(b)) }

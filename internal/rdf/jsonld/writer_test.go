@@ -84,3 +84,21 @@ func TestWriterReportsAFailedWrite(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestWriterKeepsRDF12(t *testing.T) {
+	s, p := rdf.IRI("urn:s"), rdf.IRI("urn:p")
+	inner := rdf.TripleTerm(rdf.Triple{Subject: rdf.Blank("x"), Predicate: p, Object: rdf.Directed("\u202e", "ar", "rtl")})
+	var out strings.Builder
+	w := jsonld.NewWriter(&out)
+	err := w.Write(rdf.Quad{Triple: rdf.Triple{Subject: rdf.Blank("x"), Predicate: p, Object: rdf.TripleTerm(rdf.Triple{Subject: s, Predicate: p, Object: inner})}})
+	if err = errors.Join(err, w.Close()); err != nil || !strings.Contains(out.String(), `{"@value":"\u202E","@direction":"rtl","@language":"ar"}`) {
+		t.Fatalf("got %v and %s", err, out.String())
+	}
+	b := rdf.NewBuilder("")
+	for _, q := range readWithJSONGold(t, out.String()) {
+		b.Add(q.Triple)
+	}
+	w3c.AssertTurtle(t, b.Graph(), "", `_:x <urn:p> [ a rdf:PropositionForm ;
+		rdf:propositionFormSubject <urn:s> ; rdf:propositionFormPredicate <urn:p> ; rdf:propositionFormObject [ a rdf:PropositionForm ;
+		rdf:propositionFormSubject _:x ; rdf:propositionFormPredicate <urn:p> ; rdf:propositionFormObject "\u202E"@ar ] ] .`)
+}

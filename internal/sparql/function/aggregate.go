@@ -38,7 +38,7 @@ func (a *Accumulator) Add(env *Env, t rdf.Term) {
 			a.sum = n.Add(a.total())
 		}
 	case a.Name == "GROUP_CONCAT":
-		a.failed = t.IsZero() || t.Kind == rdf.KindBlank || !env.fitsString(len(a.text)+len(a.Separator)+len(t.Value))
+		a.failed = !hasText(t) || !env.fitsString(len(a.text)+len(a.Separator)+len(t.Value))
 		if !a.failed {
 			a.text = append(append(a.text, t.Value...), a.Separator...)
 		}

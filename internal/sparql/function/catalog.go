@@ -69,6 +69,14 @@ var builtIn = map[string]Function{
 	"UUID":      {0, 0, func(*Env, []rdf.Term) rdf.Term { return rdf.IRI("urn:uuid:" + uuid()) }},
 	"STRUUID":   {0, 0, func(*Env, []rdf.Term) rdf.Term { return rdf.String(uuid()) }},
 
+	// Of SPARQL 1.2, what it takes to look into the terms of RDF 1.2.
+	"LANGDIR":   {1, 1, langDir},
+	"ISTRIPLE":  {1, 1, isKind(rdf.KindTriple)},
+	"TRIPLE":    {3, 3, tripleTerm},
+	"SUBJECT":   {1, 1, func(_ *Env, a []rdf.Term) rdf.Term { return a[0].Triple().Subject }},
+	"PREDICATE": {1, 1, func(_ *Env, a []rdf.Term) rdf.Term { return a[0].Triple().Predicate }},
+	"OBJECT":    {1, 1, func(_ *Env, a []rdf.Term) rdf.Term { return a[0].Triple().Object }},
+
 	"STRLEN":         {1, 1, strLen},
 	"SUBSTR":         {2, 3, substr},
 	"UCASE":          {1, 1, mapText(upperCase)},

@@ -14,8 +14,11 @@ func isKind(kind rdf.Kind) Func {
 	return func(_ *Env, args []rdf.Term) rdf.Term { return Bool(args[0].Kind == kind) }
 }
 
+// hasText reports whether STR has a value for t.
+func hasText(t rdf.Term) bool { return t.Kind == rdf.KindIRI || t.Kind == rdf.KindLiteral }
+
 func str(_ *Env, args []rdf.Term) rdf.Term {
-	if args[0].Kind == rdf.KindBlank {
+	if !hasText(args[0]) {
 		return rdf.Term{}
 	}
 	return rdf.String(args[0].Value)
@@ -25,7 +28,22 @@ func lang(_ *Env, args []rdf.Term) rdf.Term {
 	if args[0].Kind != rdf.KindLiteral {
 		return rdf.Term{}
 	}
-	return rdf.String(args[0].Language)
+	return rdf.String(args[0].Tag())
+}
+
+func langDir(_ *Env, args []rdf.Term) rdf.Term {
+	if args[0].Kind != rdf.KindLiteral {
+		return rdf.Term{}
+	}
+	return rdf.String(args[0].Direction())
+}
+
+func tripleTerm(env *Env, args []rdf.Term) rdf.Term {
+	t, ok := rdf.ParseTripleTerm(rdf.TripleTerm(rdf.Triple{Subject: args[0], Predicate: args[1], Object: args[2]}).Value)
+	if !ok || !env.fitsString(len(t.Value)) {
+		return rdf.Term{}
+	}
+	return t
 }
 
 func datatype(_ *Env, args []rdf.Term) rdf.Term {
@@ -72,7 +90,7 @@ func blankNode(env *Env, args []rdf.Term) rdf.Term {
 }
 
 func strDatatype(_ *Env, args []rdf.Term) rdf.Term {
-	if !isPlain(args[0]) || args[1].Kind != rdf.KindIRI || args[1].Value == rdf.LangString {
+	if !isPlain(args[0]) || args[1].Kind != rdf.KindIRI || args[1].Value == rdf.LangString || args[1].Value == rdf.DirLangString {
 		return rdf.Term{}
 	}
 	return rdf.Typed(args[0].Value, args[1].Value)

@@ -113,8 +113,9 @@ func (l *lexer) token() token {
 	case c == '@':
 		start := l.pos
 		l.pos++
-		if tag := l.name(isLetter, inLanguage); rdf.ValidLanguage(tag) {
-			return token{kind: tokenLanguage, text: tag}
+		language := l.name(isLetter, inLanguage)
+		if tag, _ := rdf.SplitLanguage(language); rdf.ValidLanguage(tag) {
+			return token{kind: tokenLanguage, text: language}
 		}
 		l.fail(start, l.pos, nil, "expected a language tag such as @en or @en-GB")
 	case isDigit(c) || c == '.' || c == '+' || c == '-':

@@ -1,13 +1,17 @@
 -- name: ResultsOnlyIn
--- The results of @these that @those lacks, blank nodes aside. Results beyond --max-results do not count.
+-- The results of @these that @those lacks, those with blank nodes aside. Results beyond --max-results do not count.
 SELECT r.node, r.type FROM swget_data.results r
 WHERE r.navigation = @these AND r.position <= @these_shown AND r.type <> '_'
+  AND NOT (r.type = '(' AND strpos(split_part(r.node, '"', 1), ' _:') > 0)
   AND NOT EXISTS (SELECT FROM swget_data.results other
                   WHERE other.navigation = @those AND other.key = r.key AND other.position <= @those_shown)
 ORDER BY r.node COLLATE "C", r.type COLLATE "C"
 
 -- name: BlankResults
-SELECT node FROM swget_data.results WHERE navigation = @navigation AND position <= @shown AND type = '_'
+-- In a triple term nothing follows a literal, and no other part has a space or a quote.
+SELECT node, type FROM swget_data.results
+WHERE navigation = @navigation AND position <= @shown
+  AND (type = '_' OR type = '(' AND strpos(split_part(node, '"', 1), ' _:') > 0)
 
 -- name: ChangedDocuments
 -- Equal descriptions have one ID, so an unchanged document is never unpacked.
