@@ -30,6 +30,8 @@ type Description struct {
 	Sourced bool
 	// Closed is set if that source cannot be asked about a blank node, so that all of them are in hand.
 	Closed bool
+	// Lacks, if set, tells which triples of a blank node such a source could not give. It is false for other terms.
+	Lacks func(node rdf.Term) (own, incoming bool)
 }
 
 // Outcome is all that follows from some visits without another document. Nothing in it is listed
@@ -112,6 +114,8 @@ const (
 	TooManyTriples NoteKind = "max-der-triples"
 	// TimedOut marks a query that met its time limit or another, so that the answer is incomplete.
 	TimedOut NoteKind = "timed-out"
+	// Lacking marks a node at which something was needed that [Description].Lacks, so that the answer is incomplete.
+	Lacking NoteKind = "lacking"
 	// StandIn marks a node whose description speaks of a twin instead. Detail is the twin.
 	StandIn NoteKind = "stand-in"
 )

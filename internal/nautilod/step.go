@@ -99,7 +99,9 @@ func (w *walk) handle(ctx context.Context, index int32) {
 	// From here on p and n may be stale, as reaching pairs grows the tables.
 	stayed := make([]State, 0, 4)
 	for i := range s.transitions {
-		if t := &s.transitions[i]; t.Kind == Follow {
+		if t := &s.transitions[i]; !t.Stays() && w.lacking(index, t) {
+			continue
+		} else if t.Kind == Follow {
 			w.follow(index, t)
 		} else if t.Kind == Spread {
 			w.spread(index, t)
@@ -117,6 +119,9 @@ func (w *walk) describe(index int32) {
 	n, s := &w.nodes[p.node], &w.automaton.states[p.state]
 	if s.reads || w.sourced {
 		p.standIn = w.standIn(n, s)
+	}
+	if w.lacks != nil && (n.limited || s.final && w.rules.FetchResults) && w.lacksUnder(w.self(p)) {
+		w.note(index, Lacking, "its description has "+unread)
 	}
 	if n.limited {
 		if size := w.size(p); size > w.rules.MaxTriples {
@@ -207,7 +212,7 @@ func (w *walk) evaluate(ctx context.Context, index int32, t *Transition) bool {
 	p := w.pairs[index]
 	key := question{p.node, t.Kind, t.Index}
 	a, known := w.answers[key]
-	if !known {
+	if !known && !w.lacking(index, t) {
 		a = w.ask(ctx, p, t)
 		w.answers[key] = a
 	}

@@ -15,6 +15,7 @@ type walk struct {
 	graph     *rdf.Graph
 	// sourced and closed are those of the description.
 	sourced, closed bool
+	lacks           func(rdf.Term) (own, incoming bool)
 	twins           twinFinder
 	out             Outcome
 	tables
@@ -94,7 +95,7 @@ func newWalk(a *Automaton, r Rules, d Description) *walk {
 		}}
 	}
 	w.automaton, w.rules, w.url, w.graph, w.twins.graph = a, r, d.URL, d.Graph, d.Graph
-	w.sourced, w.closed = d.Sourced, d.Closed
+	w.sourced, w.closed, w.lacks = d.Sourced, d.Closed, d.Lacks
 	return w
 }
 
