@@ -161,6 +161,10 @@ type ResumeOptions struct {
 	Budgets *Budgets
 	// RetryFailed tries again the firings that failed for good, even if the navigation is complete.
 	RetryFailed bool
+	// RefetchFailed does the same for the documents that failed, and goes on from them.
+	RefetchFailed bool
+	// SkipUnreachable gives up the documents of hosts with which patience has run out.
+	SkipUnreachable bool
 }
 
 // Resume lets a navigation that is paused, stopped or failed go on. The options may be nil.
@@ -174,13 +178,16 @@ func (c *Client) Resume(ctx context.Context, id string, options *ResumeOptions) 
 		return err
 	}
 	o := valueOf(options)
+	if o.SkipUnreachable {
+		plan.Route.Network.SkipUnreachable = true
+	}
 	if o.Budgets != nil {
 		plan.Route.Budgets = o.Budgets.internal()
 	}
 	if err := plan.Route.ValidateSettings(); err != nil {
 		return err
 	}
-	if n, err = c.cluster.Store.Resume(ctx, n.Number, plan, o.RetryFailed); err != nil {
+	if n, err = c.cluster.Store.Resume(ctx, n.Number, plan, store.Retry{Actions: o.RetryFailed, Documents: o.RefetchFailed}); err != nil {
 		return err
 	}
 	c.start(ctx, n, plan)
@@ -200,8 +207,8 @@ func (c *Client) follow(ctx context.Context, id string, observer navigation.Obse
 	if err != nil {
 		return n, err
 	}
-	tail := cluster.Tail{Store: c.cluster.Store, Number: n.Number, Observer: observer, Outage: func(err error) {
-		c.cluster.Logger.Warn("waiting for Postgres", "navigation", id, "error", err)
+	tail := cluster.Tail{Store: c.cluster.Store, Number: n.Number, Observer: observer, Outage: func(trouble string) {
+		c.cluster.Logger.Warn("waiting for Postgres", "navigation", id, "error", trouble)
 	}}
 	return tail.Follow(ctx, c.cluster.Bus)
 }

@@ -21,18 +21,21 @@ type Options struct {
 	// OnFiring, if set, is told of every firing before its effect, in the goroutine that ranges over
 	// the results. This is where the rows of emit go. Its error ends the navigation.
 	OnFiring func(Firing) error
+	// MaxMemory is the bytes that the navigation's documents may take. The default is 1 GB.
+	MaxMemory int64
 }
 
 // Navigation is a navigation in this process, with no services and no history.
 //
-// It keeps every description that it has read in memory until it ends, and its own terms are pieces
-// of those. The terms that it hands out are copies, so keeping one keeps no document.
+// It keeps every description that it has read until it ends: in memory, and past a share of
+// Options.MaxMemory in a temporary file. The terms that it hands out are copies, so keeping one keeps no document.
 type Navigation struct {
-	id       string
-	plan     *engine.Plan
-	actions  action.Set
-	onFiring func(Firing) error
-	begun    atomic.Bool
+	id        string
+	plan      *engine.Plan
+	actions   action.Set
+	onFiring  func(Firing) error
+	maxMemory int64
+	begun     atomic.Bool
 
 	mu     sync.Mutex
 	report Report
@@ -56,14 +59,14 @@ func Navigate(route Route, options *Options) (*Navigation, error) {
 	if err := actions.Check(plan); err != nil {
 		return nil, publicError(err)
 	}
-	return &Navigation{id: id, plan: plan, actions: actions, onFiring: o.OnFiring, report: Report{ID: id, Status: Running}}, nil
+	return &Navigation{id: id, plan: plan, actions: actions, onFiring: o.OnFiring, maxMemory: o.MaxMemory, report: Report{ID: id, Status: Running}}, nil
 }
 
 // Results runs the navigation, and yields each result once, as it is found. It ends when all is walked
 // and every action is done, or when a budget is spent. If ctx ends or no seed can be dereferenced, the
 // last thing yielded is an error.
 //
-// While the loop's body runs, no new request is started. Leaving the loop cancels the navigation with
+// While the loop's body runs, no new batch of requests is started. Leaving the loop cancels the navigation with
 // its requests and pending actions, and waits for those to end. The results can be ranged over once.
 func (n *Navigation) Results(ctx context.Context) iter.Seq2[Term, error] {
 	return sequence(func(give func(Term) error) error {
@@ -74,7 +77,9 @@ func (n *Navigation) Results(ctx context.Context) iter.Seq2[Term, error] {
 		if n.onFiring != nil {
 			observer.Firing = func(f navigation.Firing) error { return n.onFiring(newFiring(f)) }
 		}
-		report, err := ephemeral.New(n.id, n.plan, n.actions, observer).Run(ctx)
+		run := ephemeral.New(n.id, n.plan, n.actions, observer, n.maxMemory)
+		defer run.Close()
+		report, err := run.Navigate(ctx)
 		if n.update(report); err != nil {
 			return err
 		}

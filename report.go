@@ -16,7 +16,7 @@ type Status string
 const (
 	Running Status = "running"
 	Paused  Status = "paused"
-	// Stopped means that a budget ran out.
+	// Stopped means that a budget ran out, or patience with a host.
 	Stopped   Status = "stopped"
 	Complete  Status = "complete"
 	Cancelled Status = "cancelled"
@@ -27,8 +27,8 @@ const (
 type Report struct {
 	ID     string
 	Status Status
-	// StopReason is "max-results", "max-documents", "max-size" or "timeout" for a navigation that is
-	// Stopped, and the cause for one that has Failed.
+	// StopReason is "max-results", "max-documents", "max-size", "timeout" or "unreachable" for a
+	// navigation that is Stopped, and the cause for one that has Failed.
 	StopReason string
 
 	// Pairs counts the (node, automaton state) pairs that were reached.
@@ -47,6 +47,22 @@ type Report struct {
 	Problems []Problem
 	// Hints give the likely causes of an empty result.
 	Hints []string
+
+	// Lost counts those of Failed that are no dead links, so that results may be missing.
+	Lost int64
+	// Waiting lists the hosts whose documents are kept for later.
+	Waiting []Wait
+}
+
+// Wait is a host that a navigation waits for.
+type Wait struct {
+	Host string
+	// Cause is short, and Error the detail.
+	Cause, Error string
+	// Since is when the trouble began, and Until when the host is next tried.
+	Since, Until time.Time
+	// Unreachable is set once Network.Patience has run out.
+	Unreachable bool
 }
 
 // Problem counts the documents or nodes of one host, or the firings of one action, that share a cause.
@@ -60,10 +76,10 @@ type Problem struct {
 	Example string
 }
 
-// Incomplete reports whether there may be more to the answer: the navigation is not Complete, a test
-// timed out, or an action failed for good. Dead links do not count.
+// Incomplete reports whether there may be more to the answer: the navigation is not Complete, a document
+// was lost, a test timed out, or an action failed for good. Dead links do not count.
 func (r Report) Incomplete() bool {
-	return r.Status != Complete || r.TestsTimedOut > 0 || r.ActionsFailed > 0
+	return r.Status != Complete || r.Lost > 0 || r.TestsTimedOut > 0 || r.ActionsFailed > 0
 }
 
 // failure returns the error that ends the results of a failed navigation, and nil for any other.
@@ -79,7 +95,10 @@ func newReport(r navigation.Report) Report {
 		ID: r.ID, Status: Status(r.Status), StopReason: r.StopReason, Results: r.Results, Pairs: r.Pairs,
 		Documents: r.Documents, Failed: r.Failed, Skipped: r.Skipped, Triples: r.Triples, Bytes: r.Bytes,
 		Actions: r.Actions, ActionsPending: r.ActionsPending, ActionsFailed: r.ActionsFailed, TestsTimedOut: r.TestsTimedOut,
-		Elapsed: time.Duration(r.Seconds.Total * float64(time.Second)), Hints: slices.Clone(r.Hints),
+		Elapsed: time.Duration(r.Seconds.Total * float64(time.Second)), Hints: slices.Clone(r.Hints), Lost: r.Lost,
+	}
+	for _, wait := range r.Waiting {
+		report.Waiting = append(report.Waiting, Wait(wait))
 	}
 	for _, p := range r.Problems {
 		// As with terms, these may be pieces of a whole document.

@@ -71,6 +71,10 @@ type Network struct {
 	Rate float64
 	// Retries is the number of further tries of a failed fetch. The default is 3, and a negative one is none.
 	Retries int
+	// Patience is how long a host that has stopped giving documents is waited for. The default is 15 minutes.
+	// The navigation then stops as "unreachable", or with SkipUnreachable gives those documents up.
+	Patience        time.Duration
+	SkipUnreachable bool
 	// TimeoutDer limits one dereference, body included. The default is 30 seconds.
 	TimeoutDer time.Duration
 	// MaxDocSize limits a document's bytes after decompression. The default is 64 MB.
@@ -102,11 +106,12 @@ func (b Budgets) internal() route.Budgets {
 func (n Network) apply(r *route.Route) {
 	defaults := r.Network
 	r.Network = route.Network{
-		PerHost:      cmp.Or(n.PerHost, defaults.PerHost),
-		Rate:         max(cmp.Or(n.Rate, defaults.Rate), 0),
-		Retries:      max(cmp.Or(n.Retries, defaults.Retries), 0),
-		TimeoutDer:   cmp.Or(n.TimeoutDer, defaults.TimeoutDer),
-		MaxDocSize:   cmp.Or(n.MaxDocSize, defaults.MaxDocSize),
+		PerHost:    cmp.Or(n.PerHost, defaults.PerHost),
+		Rate:       max(cmp.Or(n.Rate, defaults.Rate), 0),
+		Retries:    max(cmp.Or(n.Retries, defaults.Retries), 0),
+		TimeoutDer: cmp.Or(n.TimeoutDer, defaults.TimeoutDer),
+		MaxDocSize: cmp.Or(n.MaxDocSize, defaults.MaxDocSize),
+		Patience:   n.Patience, SkipUnreachable: n.SkipUnreachable,
 		AllowPrivate: n.AllowPrivate, IgnoreRobots: n.IgnoreRobots, UserAgent: n.UserAgent,
 	}
 	r.Secrets = route.SecretsFromEnv()

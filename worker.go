@@ -15,6 +15,8 @@ type WorkerConfig struct {
 	Actions []Action
 	// Concurrency is the number of requests in flight, over all hosts. The default is 256.
 	Concurrency int
+	// MaxMemory is the bytes that the worker's documents may take. The default is 1 GB.
+	MaxMemory int64
 }
 
 // Worker is a worker in this process. Like `swget worker`, it takes its share of all the cluster's navigations.
@@ -37,7 +39,7 @@ func (c *Client) StartWorker(ctx context.Context, config *WorkerConfig) (*Worker
 		return nil, err
 	}
 	w := &Worker{}
-	if w.worker, err = worker.Start(ctx, c.cluster, worker.Config{Concurrency: given.Concurrency, Actions: actions}); err != nil {
+	if w.worker, err = worker.Start(ctx, c.cluster, worker.Config{Concurrency: given.Concurrency, MaxMemory: given.MaxMemory, Actions: actions}); err != nil {
 		return nil, err
 	}
 	for _, a := range given.Actions {

@@ -1,6 +1,7 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"go.temporal.io/sdk/temporal"
 
 	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/workflows"
 )
@@ -18,17 +20,17 @@ const recordTime = 30 * time.Second
 
 // Firings waits, for a slice at most, until the navigation has firings whose effect is owed.
 func (a *Activities) Firings(ctx context.Context, input workflows.Navigation, most int) (workflows.Firings, error) {
-	s := &slice{Activities: a, input: input}
+	s := &slice{Activities: a, input: input, length: a.Slice}
 	var firings workflows.Firings
 	var err error
 	firings.Running, err = s.follow(ctx, s.read, func(ctx context.Context) error {
 		if s.navigation.Actions <= input.After {
 			return nil
 		}
-		pending, err := a.Store.PendingActions(ctx, input.Number, input.After, most)
+		pending, err := a.Cluster.Store.PendingActions(ctx, input.Number, input.After, most)
 		for _, p := range pending {
-			queue := action.Queue(activity.GetInfo(ctx).TaskQueue, a.Store.Installation, p.Action)
-			firings.Pending = append(firings.Pending, workflows.Firing{ID: p.ID, Position: p.Position, Queue: queue})
+			p.Queue = action.Queue(activity.GetInfo(ctx).TaskQueue, a.Cluster.Store.Installation, p.Action)
+			firings.Pending = append(firings.Pending, p)
 		}
 		if len(pending) > 0 {
 			return errDone
@@ -39,60 +41,56 @@ func (a *Activities) Firings(ctx context.Context, input workflows.Navigation, mo
 		}
 		return err
 	})
-	return firings, err
+	return firings, a.giveUp(ctx, input, err)
 }
 
 // Act makes one attempt at a firing's effect. The attempt is on disk before the effect. Act fails, and
 // so is retried, as long as the firing stays pending.
 func (a *Activities) Act(ctx context.Context, input workflows.Navigation, id int64) error {
 	defer everySecond(ctx, func(ctx context.Context) { activity.RecordHeartbeat(ctx) })()
-	setting, release, err := a.Prepare(ctx, input)
+	setting, release, err := a.Prepare(input)
 	if err != nil {
-		return err
+		return a.giveUp(ctx, input, err)
 	}
 	defer release()
 	try := store.Try{Number: input.Number, Epoch: input.Epoch, Action: id, Worker: a.Worker, Most: setting.Plan.Route.Actions.Attempts}
-	firing, n, err := a.Store.BeginAttempt(ctx, try)
-	if errors.Is(err, store.ErrUnderWay) {
+	firing, n, err := a.Cluster.Store.BeginAttempt(ctx, try)
+	if wait, early := errors.AsType[store.NotDue](err); early || errors.Is(err, store.ErrUnderWay) {
 		// Waiting is no fault, so it is neither logged as one nor backed off from.
-		return temporal.NewApplicationErrorWithOptions(err.Error(), "UnderWay",
-			temporal.ApplicationErrorOptions{NextRetryDelay: time.Second, Category: temporal.ApplicationErrorCategoryBenign})
+		return temporal.NewApplicationErrorWithOptions(err.Error(), "UnderWay", temporal.ApplicationErrorOptions{
+			NextRetryDelay: cmp.Or(time.Duration(wait), time.Second), Category: temporal.ApplicationErrorCategoryBenign,
+		})
 	} else if err != nil {
-		return err
+		return a.giveUp(ctx, input, err)
 	}
 	if firing == nil {
-		a.Bus.Announce(n.Number, n.Progress())
+		a.Cluster.Bus.Announce(n.Number, n.Progress())
 		return nil
 	}
 
 	// An effect that has begun is seen through, so that a pause or a drain leaves no outcome unknown.
 	ctx = context.WithoutCancel(ctx)
 	// A renewal that fails risks only a second attempt, under the same key.
-	defer everySecond(ctx, func(ctx context.Context) { _ = a.Store.RenewAttempt(ctx, try, firing.Attempts) })()
-	var downloaded int64
-	setting.Started, setting.Downloaded = n.StartedAt, func(bytes int64) { downloaded += bytes }
-	detail, failure := a.Actions.Perform(ctx, setting, firing.Index, firing.Firing, firing.IdempotencyKey)
-	a.Attempted(firing.Action, failure == nil)
-	ending := store.Ending{Succeeded: failure == nil, Permanent: action.IsPermanent(failure), Detail: detail, Bytes: downloaded}
-	if failure != nil {
-		ending.Detail = failure.Error()
-	}
+	defer everySecond(ctx, func(ctx context.Context) { _ = a.Cluster.Store.RenewAttempt(ctx, try, firing.Attempts) })()
+	setting.Started = n.StartedAt
+	ending := a.Actions.Attempt(ctx, setting, firing.Firing, firing.IdempotencyKey, firing.Counted)
+	a.Attempted(firing.Action, ending.Status == navigation.ActionSucceeded)
 	status, err := a.record(ctx, try, firing.Attempts, ending)
-	if err != nil || status != store.ActionPending {
-		return err
+	if err != nil || status != navigation.ActionPending {
+		return a.giveUp(ctx, input, err)
 	}
 	// The cause may quote a server or a URL, so it stays out of Temporal's history.
 	return temporal.NewApplicationErrorWithOptions("the attempt failed: see swget.action_attempts", "Attempt",
-		temporal.ApplicationErrorOptions{NextRetryDelay: action.Backoff(firing.Counted, failure)})
+		temporal.ApplicationErrorOptions{NextRetryDelay: ending.Wait})
 }
 
-func (a *Activities) record(ctx context.Context, try store.Try, attempt int, ending store.Ending) (store.ActionStatus, error) {
+func (a *Activities) record(ctx context.Context, try store.Try, attempt int, ending navigation.Ending) (navigation.ActionStatus, error) {
 	ctx, cancel := context.WithTimeout(ctx, recordTime)
 	defer cancel()
 	for {
-		status, n, err := a.Store.FinishAttempt(ctx, try, attempt, ending)
+		status, n, err := a.Cluster.Store.FinishAttempt(ctx, try, attempt, ending)
 		if err == nil && n.Progress().Ended {
-			a.Bus.Announce(n.Number, n.Progress())
+			a.Cluster.Bus.Announce(n.Number, n.Progress())
 		}
 		if err == nil || !store.Transient(err) || errors.Is(ctx.Err(), context.DeadlineExceeded) {
 			return status, err

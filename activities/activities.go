@@ -6,31 +6,37 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"hash/fnv"
-	"sync"
+	"strconv"
 	"time"
 
 	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/temporal"
 
 	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/engine/navigation"
+	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/services/bus"
+	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/workflows"
 )
 
 // Activities are the activities of one worker. Package worker sets them up.
 type Activities struct {
-	Store *store.Store
-	Bus   *bus.Bus
+	Cluster *cluster.Cluster
 	// Worker is the name of this process's worker.
 	Worker string
 	// Slice is how long Dereference, Ask and Firings run before they return to the workflow.
 	Slice time.Duration
+	// Plan returns a navigation's plan.
+	Plan func(workflows.Navigation) (*engine.Plan, error)
 	// Prepare returns what the actions of a navigation need, and a function to call when done with it.
-	Prepare func(context.Context, workflows.Navigation) (action.Setting, func(), error)
+	Prepare func(workflows.Navigation) (action.Setting, func(), error)
 	Actions action.Set
 	// Attempted is told of each attempt at a firing.
 	Attempted func(action string, succeeded bool)
@@ -39,8 +45,12 @@ type Activities struct {
 // slice is one run of an activity that follows a navigation.
 type slice struct {
 	*Activities
-	input      workflows.Navigation
+	input  workflows.Navigation
+	length time.Duration
+	// rests ends the slice when all that is left must wait.
+	rests      bool
 	navigation store.Navigation
+	dispatcher engine.Dispatcher
 	workers    []string
 	// finished counts, by host, the documents committed since work was last called.
 	finished map[string]int
@@ -49,21 +59,74 @@ type slice struct {
 // errDone is how work ends its slice early.
 var errDone = errors.New("done")
 
+// dispatching is follow for a slice whose work leases batches.
+func (s *slice) dispatching(ctx context.Context, look func(context.Context) (store.Navigation, error), work func(context.Context) error) (workflows.Slice, error) {
+	var running bool
+	err := s.openDispatcher(ctx)
+	if err == nil {
+		running, err = s.follow(ctx, look, func(ctx context.Context) error {
+			// A batch that cannot be sent would be idle until its lease ran out.
+			if !s.Cluster.Bus.Conn.IsConnected() {
+				return nil
+			}
+			return work(ctx)
+		})
+	}
+	if err != nil {
+		return workflows.Slice{}, s.giveUp(ctx, s.input, err)
+	}
+	report := s.navigation.Report()
+	report.Expression, report.StopReason = "", route.WithoutSecrets(report.StopReason)
+	return workflows.Slice{Running: running, Rest: s.navigation.Resting, Report: report}, nil
+}
+
+func (s *slice) openDispatcher(ctx context.Context) error {
+	// Compiling a long list of seeds may outlast the heartbeat's time limit.
+	defer everySecond(ctx, func(ctx context.Context) { activity.RecordHeartbeat(ctx) })()
+	plan, err := s.Plan(s.input)
+	if err != nil {
+		return err
+	}
+	frontier := s.Cluster.Store.Frontier(s.input.Number, plan, s.Worker)
+	s.dispatcher = engine.Dispatcher{Plan: plan, Frontier: frontier, Send: s.dispatch}
+	s.dispatcher.After, err = frontier.LastLeasedHost(ctx)
+	return err
+}
+
+// giveUp returns what an activity should for an error. One that may pass is retried, and told to those who follow
+// the navigation. Any other fails the navigation, and the workflow with it.
+func (a *Activities) giveUp(ctx context.Context, input workflows.Navigation, err error) error {
+	if gone, ok := errors.AsType[*store.UserError](err); err == nil || ok && gone.Missing {
+		return nil
+	}
+	if ctx.Err() != nil || store.Transient(err) || !a.Cluster.Bus.Conn.IsConnected() {
+		a.Cluster.Complain(input.Number, err)
+		return err
+	}
+	if failure := a.Cluster.Fail(ctx, input.Number, err); failure != nil && store.Transient(failure) {
+		return failure
+	}
+	return temporal.NewNonRetryableApplicationError(route.WithoutSecrets(store.Explain(err)), workflows.FailedError, nil)
+}
+
 // follow calls work at the start, after every commit and every second, until the slice is over. It
 // reports whether the navigation is still running. look reads the navigation's row.
 func (s *slice) follow(ctx context.Context, look func(context.Context) (store.Navigation, error), work func(context.Context) error) (bool, error) {
 	news := newMailbox()
-	stop, err := s.Bus.Watch(s.input.Number, news.put)
+	stop, err := s.Cluster.Bus.Watch(s.input.Number, news.put)
 	if err != nil {
 		return false, err
 	}
 	defer stop()
-	over, tick := time.After(s.Slice), time.NewTimer(0)
+	over, tick := time.After(s.length), time.NewTimer(0)
 	defer tick.Stop()
 	for due := true; ; {
 		if due {
 			if running, err := s.refresh(ctx, look); err != nil || !running {
 				return false, err
+			}
+			if s.rests && s.navigation.Resting > 0 {
+				return true, nil
 			}
 			tick.Reset(s.untilTick())
 		}
@@ -74,7 +137,7 @@ func (s *slice) follow(ctx context.Context, look func(context.Context) (store.Na
 		}
 		select {
 		case <-news.ready:
-			var latest store.Progress
+			var latest engine.Progress
 			latest, s.finished = news.take()
 			n := &s.navigation
 			n.ToDereference, n.ToAsk, n.Actions = latest.ToDereference, latest.ToAsk, latest.Actions
@@ -103,19 +166,17 @@ func (s *slice) refresh(ctx context.Context, look func(context.Context) (store.N
 	// Aside, so that a slow Temporal does not slow the dispatch of batches.
 	go activity.RecordHeartbeat(ctx)
 	s.navigation, err = look(ctx)
-	if gone, ok := errors.AsType[*store.UserError](err); ok && gone.Missing {
-		return false, nil
-	} else if err != nil {
+	if err != nil {
 		return false, err
 	}
-	if s.workers, err = s.Store.StandingWorkers(ctx); len(s.workers) == 0 {
+	if s.workers, err = s.Cluster.Store.StandingWorkers(ctx); len(s.workers) == 0 {
 		s.workers = []string{s.Worker}
 	}
 	return s.navigation.Status == navigation.Running && s.navigation.Epoch == s.input.Epoch, err
 }
 
 func (s *slice) read(ctx context.Context) (store.Navigation, error) {
-	return s.Store.Get(ctx, s.input.Number)
+	return s.Cluster.Store.Get(ctx, s.input.Number)
 }
 
 // untilTick is a second, or less if the time budget ends sooner.
@@ -126,9 +187,10 @@ func (s *slice) untilTick() time.Duration {
 	return time.Second
 }
 
-// dispatch hands a lease to the worker that ranks highest for its affinity. So a host stays with one
+// dispatch hands a lease to the worker that ranks highest for its host. So a host stays with one
 // worker, along with its connections and its turn, and moves only when that worker leaves or is outranked.
-func (s *slice) dispatch(lease store.Lease, affinity string) error {
+func (s *slice) dispatch(lease engine.Lease) error {
+	affinity := cmp.Or(engine.HostName(lease.Host), strconv.FormatInt(lease.ID, 10))
 	var chosen string
 	var highest uint64
 	for _, worker := range s.workers {
@@ -140,43 +202,7 @@ func (s *slice) dispatch(lease store.Lease, affinity string) error {
 			chosen, highest = worker, rank
 		}
 	}
-	return s.Bus.Dispatch(chosen, bus.Batch{
-		Navigation: s.input.Number, Epoch: s.input.Epoch, Lease: lease.ID, Stored: lease.Host == "",
-		Alone: len(s.workers) == 1,
+	return s.Cluster.Bus.Dispatch(chosen, bus.Batch{
+		Navigation: s.input.Number, Epoch: s.input.Epoch, Lease: lease.ID, Alone: len(s.workers) == 1,
 	})
-}
-
-// mailbox merges announcements, so that a busy reader handles many at once.
-type mailbox struct {
-	ready    chan struct{}
-	mu       sync.Mutex
-	latest   store.Progress
-	finished map[string]int
-}
-
-func newMailbox() *mailbox {
-	return &mailbox{ready: make(chan struct{}, 1), finished: map[string]int{}}
-}
-
-func (m *mailbox) put(progress store.Progress) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if progress.Commits >= m.latest.Commits {
-		m.latest = progress
-	}
-	for host, count := range progress.Finished {
-		m.finished[host] += count
-	}
-	select {
-	case m.ready <- struct{}{}:
-	default:
-	}
-}
-
-func (m *mailbox) take() (store.Progress, map[string]int) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	finished := m.finished
-	m.finished = map[string]int{}
-	return m.latest, finished
 }

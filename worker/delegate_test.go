@@ -71,13 +71,15 @@ func (f *federation) run(t *testing.T, seed, expression string, change func(*rou
 	r.Secrets.Proxy, r.Network.Rate, r.Network.Retries = web.URL, 0, 0
 	change(&r)
 	f.runs++
-	n, _, err := f.store.Create(ctx, fmt.Sprint("run", f.runs), "", ok(engine.Compile(r)))
+	plan := ok(engine.Compile(r))
+	n, _, err := f.store.Create(ctx, fmt.Sprint("run", f.runs), "", plan)
+	frontier := f.store.Frontier(n.Number, plan, "test")
 	for stacktest.Require(t, err); n.Status == navigation.Running; n = ok(f.store.Get(ctx, n.Number)) {
-		leases := ok(f.store.LeaseDereferences(ctx, n, store.Demand{Hosts: 100, Window: 256, Total: 4096}))
+		leases := ok(frontier.Lease(ctx, engine.Demand{Hosts: 100, Window: 256, Total: 4096}))
 		var serving sync.WaitGroup
-		for _, lease := range append(leases, ok(f.store.LeaseAsks(ctx, n.Number, 256, 1))...) {
+		for _, lease := range append(leases, ok(frontier.LeaseStored(ctx, 256, 1))...) {
 			serving.Go(func() {
-				b := &batch{Batch: bus.Batch{Navigation: n.Number, Epoch: n.Epoch, Lease: lease.ID, Stored: lease.Host == ""}}
+				b := bus.Batch{Navigation: n.Number, Epoch: n.Epoch, Lease: lease.ID}
 				if err := f.workers[int(lease.ID)%len(f.workers)].serve(ctx, b); err != nil {
 					t.Error(err)
 				}

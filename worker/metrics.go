@@ -8,7 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"github.com/nautilod/swget/internal/engine"
-	"github.com/nautilod/swget/internal/store"
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 type metrics struct {
@@ -51,17 +51,19 @@ func (m *metrics) fetched(document *engine.Document, took time.Duration) {
 	m.fetchTimes.Observe(took.Seconds())
 }
 
-func (m *metrics) committed(done []*store.Done, took time.Duration) {
+func (m *metrics) committed(done []*engine.Done, took time.Duration) {
 	for _, d := range done {
-		m.pairs.Add(float64(len(d.Settled)))
+		if m.pairs.Add(float64(len(d.Settled))); d.Delegation != nil {
+			m.bytes.Add(float64(d.Delegation.Bytes))
+		}
 	}
 	m.commitTimes.Observe(took.Seconds())
 }
 
 func (m *metrics) attempted(action string, succeeded bool) {
-	outcome := store.ActionFailed
+	outcome := navigation.ActionFailed
 	if succeeded {
-		outcome = store.ActionSucceeded
+		outcome = navigation.ActionSucceeded
 	}
 	m.attempts.WithLabelValues(action, string(outcome)).Inc()
 }

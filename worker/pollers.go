@@ -13,6 +13,7 @@ import (
 
 	"github.com/nautilod/swget/activities"
 	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/workflows"
@@ -29,15 +30,16 @@ func (w *Worker) startPollers() error {
 	known := action.Builtin()
 	maps.Copy(known, w.config.Actions)
 	a := &activities.Activities{
-		Store: w.cluster.Store, Bus: w.cluster.Bus, Worker: w.name, Slice: sliceTime(), Actions: known,
-		Attempted: w.metrics.attempted,
-		Prepare: func(ctx context.Context, n workflows.Navigation) (action.Setting, func(), error) {
-			s, err := w.openSession(ctx, n.Number, n.Epoch)
+		Cluster: w.cluster, Worker: w.name, Slice: sliceTime(), Actions: known, Attempted: w.metrics.attempted,
+		Plan: func(n workflows.Navigation) (*engine.Plan, error) {
+			s, err := w.openSession(n.Number, n.Epoch)
 			if err != nil {
-				return action.Setting{}, nil, err
+				return nil, err
 			}
-			return action.Setting{Plan: s.plan, Web: s.web}, func() { w.sessions.release(s) }, nil
+			defer w.sessions.release(s)
+			return s.plan, nil
 		},
+		Prepare: w.prepare,
 	}
 	options := temporal.Options{
 		Identity:                     w.name,
@@ -63,6 +65,7 @@ func (w *Worker) startPollers() error {
 	navigator.RegisterActivityWithOptions(a.Dereference, activity.RegisterOptions{Name: workflows.DereferenceActivity})
 	navigator.RegisterActivityWithOptions(a.Ask, activity.RegisterOptions{Name: workflows.AskActivity})
 	navigator.RegisterActivityWithOptions(a.Firings, activity.RegisterOptions{Name: workflows.FiringsActivity})
+	navigator.RegisterActivityWithOptions(a.Cancel, activity.RegisterOptions{Name: workflows.CancelActivity})
 	if w.standing() {
 		w.serveHarvests(navigator)
 	}
@@ -90,6 +93,19 @@ func (w *Worker) startPollers() error {
 		w.pollers = append(w.pollers, poller)
 	}
 	return nil
+}
+
+func (w *Worker) prepare(n workflows.Navigation) (action.Setting, func(), error) {
+	s, err := w.openSession(n.Number, n.Epoch)
+	if err != nil {
+		return action.Setting{}, nil, err
+	}
+	crawl, err := s.crawl()
+	if err != nil {
+		w.sessions.release(s)
+		return action.Setting{}, nil, err
+	}
+	return action.Setting{Plan: s.plan, Web: crawl.Web}, func() { w.sessions.release(s) }, nil
 }
 
 type actFunc func(ctx context.Context, n workflows.Navigation, firing int64) error

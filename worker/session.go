@@ -3,17 +3,15 @@ package worker
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/nautilod/swget/internal/engine"
-	"github.com/nautilod/swget/internal/peer"
-	"github.com/nautilod/swget/internal/source/web"
 	"github.com/nautilod/swget/internal/store"
 )
 
-// session is what a worker keeps for one epoch of one navigation: its automaton, its HTTP client, and
-// the committer that its batches share.
+// session is what a worker keeps for one epoch of one navigation: its plan, and the crawl that its batches share.
 type session struct {
 	worker *Worker
 	key    sessionKey
@@ -21,16 +19,11 @@ type session struct {
 	opening sync.Once
 	err     error
 	plan    *engine.Plan
-	web     *web.Client
-	// peers is nil unless the navigation delegates.
-	peers  *peer.Client
-	meter  *engine.Meter
-	graphs *graphs
-	ahead  ahead
+	// crawl opens the sources at its first call, which a worker that only dispatches never makes.
+	crawl func() (*engine.Crawl, error)
 	// running ends with the navigation.
 	running context.Context
 	end     context.CancelFunc
-	done    chan handled
 	closers []func()
 
 	// users and used belong to sessions.mu.
@@ -45,14 +38,14 @@ type sessions struct {
 	open map[sessionKey]*session
 }
 
-// openSession returns a navigation's session, which the caller must release. A navigation that this
-// worker cannot carry out is failed, with the cause.
-func (w *Worker) openSession(ctx context.Context, number, epoch int32) (*session, error) {
+// openSession returns a navigation's session, which the caller must release.
+func (w *Worker) openSession(number, epoch int32) (*session, error) {
 	all, key := &w.sessions, sessionKey{number, epoch}
 	all.mu.Lock()
 	s := all.open[key]
 	if s == nil {
 		s = &session{worker: w, key: key}
+		s.crawl = sync.OnceValues(s.openCrawl)
 		s.running, s.end = context.WithCancel(w.life)
 		if all.open == nil {
 			all.open = map[sessionKey]*session{}
@@ -62,49 +55,44 @@ func (w *Worker) openSession(ctx context.Context, number, epoch int32) (*session
 	s.users++
 	all.mu.Unlock()
 
-	if s.opening.Do(func() { s.err = s.open(w.life) }); s.err == nil {
+	if s.opening.Do(func() { s.plan, s.err = w.cluster.Store.Plan(w.life, number) }); s.err == nil {
 		return s, nil
 	}
 	s.end()
 	all.release(s)
-	if !store.Transient(s.err) {
-		w.fail(ctx, number, s.err)
-	}
 	return nil, s.err
 }
 
-func (s *session) open(ctx context.Context) (err error) {
+func (s *session) openCrawl() (crawl *engine.Crawl, err error) {
+	defer func() {
+		if err != nil {
+			s.end() // The next batch gets a new session.
+		}
+	}()
 	w := s.worker
-	n, err := w.cluster.Store.Get(ctx, s.key.number)
+	n, err := w.cluster.Store.Get(w.life, s.key.number)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if s.plan, err = w.cluster.Store.Plan(ctx, n.Number); err != nil {
-		return err
+	wiring := engine.Wiring{
+		Frontier: frontier{w.cluster.Store.Frontier(n.Number, s.plan, w.name), w, n.Number},
+		Read:     w.metrics.fetched, Draining: w.draining,
 	}
-	var gate web.Gate = w.turns
-	if s.plan.Route.Replay != "" {
-		gate = w.replayGate
+	if wiring.Gate, wiring.Memory = w.turns, w.memory; s.plan.Route.Replay != "" {
+		wiring.Gate = w.replayGate
 	}
-	s.meter = engine.NewMeter(n.Budgets.MaxBytes, n.Bytes)
-	web, closeWeb, err := s.plan.Connect(gate, s.meter)
-	if err != nil {
-		return &store.UserError{Message: fmt.Sprintf("worker %s: %v", w.name, err)}
-	}
-	s.web, s.graphs, s.done = web, newGraphs(w.cluster.Store), make(chan handled, commitQueue)
-	s.closers = append(s.closers, closeWeb, func() { close(s.done) })
-	s.ahead.fetches = map[string]*early{}
-	s.ahead.frontier.Store(n.ToDereference + n.ToAsk)
-	go s.commitAll()
 	if s.plan.Route.Delegate {
-		if err := s.joinPeers(); err != nil {
-			return err
+		if wiring.Web, err = s.joinPeers(); err != nil {
+			return nil, err
 		}
 	}
-
-	stop, err := w.cluster.Bus.Watch(n.Number, func(progress store.Progress) {
+	if crawl, err = engine.NewCrawl(w.life, s.plan, &n.State, wiring); err != nil {
+		return nil, &store.UserError{Message: fmt.Sprintf("worker %s: %v", w.name, err)}
+	}
+	s.closers = append(s.closers, crawl.Close)
+	stop, err := w.cluster.Bus.Watch(n.Number, func(progress engine.Progress) {
 		// Other workers' traffic counts against the same budget.
-		s.meter.AtLeast(progress.Bytes)
+		crawl.Meter.AtLeast(progress.Bytes)
 		if progress.Ended && progress.Epoch >= s.key.epoch {
 			s.end()
 		}
@@ -112,7 +100,7 @@ func (s *session) open(ctx context.Context) (err error) {
 	if err == nil {
 		s.closers = append(s.closers, stop)
 	}
-	return err
+	return crawl, err
 }
 
 func (all *sessions) release(s *session) {
@@ -138,15 +126,7 @@ func (all *sessions) closeIdle(idle time.Duration) {
 func (all *sessions) close(s *session) {
 	delete(all.open, s.key)
 	s.end()
-	for _, closer := range s.closers {
+	for _, closer := range slices.Backward(s.closers) {
 		closer()
-	}
-}
-
-func (w *Worker) fail(ctx context.Context, number int32, cause error) {
-	n, err := w.cluster.Store.Fail(ctx, number, cause)
-	if w.warn("record a failure", err); err == nil {
-		w.logger.Error("navigation failed", "navigation", n.ID, "error", cause)
-		w.cluster.Bus.Announce(number, n.Progress())
 	}
 }

@@ -15,6 +15,8 @@ const (
 	// turnPoll is how soon a worker in line asks again. It slows down to turnTime as the wait goes on.
 	turnPoll = 25 * time.Millisecond
 	turnIdle = time.Second
+	// longestDelay tells a rate, which requests wait for in line, from a pause that the host has asked for.
+	longestDelay = time.Minute
 	// turnTrust is how long a turn is used without renewal: less than Postgres grants it for.
 	turnTrust = store.LeaseTime - time.Second
 )
@@ -148,8 +150,10 @@ func (g *turns) ask(host string, t *turn) {
 	for began := time.Now(); ; {
 		asked := time.Now()
 		granted, wait, err := g.store.AskForTurn(g.life, host, g.worker)
-		if granted = granted && err == nil; granted && wait > 0 {
+		if granted = granted && err == nil; granted && wait > longestDelay {
 			g.local.Hold(host, time.Now().Add(wait))
+		} else if granted && wait > 0 {
+			g.local.Delay(host, time.Now().Add(wait))
 		}
 		g.mu.Lock()
 		if granted {

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/engine/memory"
 	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/source/web"
 )
@@ -33,6 +34,8 @@ type Config struct {
 	// NoEffects spares a worker for one navigation the pollers for actions.
 	NoEffects   bool
 	Concurrency int
+	// MaxMemory is what the worker keeps within, in bytes. Zero is the default.
+	MaxMemory int64
 	// Actions are the program's own, beside the built-in ones.
 	Actions action.Set
 }
@@ -55,6 +58,7 @@ type Worker struct {
 	pollers      []temporal.Worker
 	subscription *nats.Subscription
 	turns        *turns
+	memory       *memory.Bound
 	// replayGate keeps the hosts of saved Webs apart from the real ones.
 	replayGate *web.LocalGate
 	sessions   sessions
@@ -67,7 +71,7 @@ type Worker struct {
 // Start starts a worker. It runs until Stop, whatever becomes of ctx.
 func Start(ctx context.Context, c *cluster.Cluster, config Config) (*Worker, error) {
 	w := &Worker{cluster: c, config: config, name: newName(), draining: make(chan struct{}), replayGate: web.NewLocalGate()}
-	w.failed = make(chan error, 1)
+	w.failed, w.memory = make(chan error, 1), memory.Share(config.MaxMemory)
 	w.logger, w.metrics = c.Logger.With("worker", w.name), newMetrics()
 	w.life, w.endLife = context.WithCancel(context.WithoutCancel(ctx))
 	w.work, w.endWork = context.WithCancel(w.life)

@@ -6,6 +6,8 @@ import (
 
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
+
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 const (
@@ -25,12 +27,7 @@ type Firings struct {
 }
 
 // Firing names a firing whose effect is owed.
-type Firing struct {
-	ID       int64
-	Position int64
-	// Queue is the task queue of the workers that know the action.
-	Queue string
-}
+type Firing = navigation.Owed
 
 // OpenFiring is a firing that a workflow has taken on, and that is not yet settled.
 type OpenFiring struct {
@@ -45,14 +42,14 @@ type acts struct {
 	open       []OpenFiring
 }
 
-func startActs(ctx workflow.Context, navigation Navigation) *acts {
-	carried := navigation.Open
-	navigation.Open = nil
-	a := &acts{navigation: navigation}
+func startActs(ctx workflow.Context, input Navigation) *acts {
+	carried := input.Open
+	input.Open = nil
+	a := &acts{navigation: input}
 	for _, firing := range carried {
 		a.act(ctx, firing)
 	}
-	if navigation.Effects {
+	if input.Effects {
 		workflow.Go(ctx, a.take)
 	}
 	return a
@@ -100,7 +97,7 @@ func (a *acts) handOver(ctx workflow.Context) (Navigation, error) {
 	})
 	next, now := a.navigation, workflow.Now(ctx)
 	for _, firing := range a.open {
-		// Temporal's back-off ends with the run. It doubles, so about as much is left as has passed.
+		// Act keeps to the stored back-off in any case. That doubles, so about as much is left as has passed.
 		if !firing.Due.After(now) {
 			firing.Due = now.Add(min(now.Sub(firing.Taken), longestRest))
 		}

@@ -8,10 +8,13 @@
 package workflows
 
 import (
+	"cmp"
 	"time"
 
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
+
+	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 // The names that workers register activities under.
@@ -20,6 +23,16 @@ const (
 	AskActivity         = "Ask"
 	FiringsActivity     = "Firings"
 	ActActivity         = "Act"
+	CancelActivity      = "Cancel"
+)
+
+const (
+	// ProgressQuery is answered with the report as of the last slice.
+	ProgressQuery = "progress"
+	// WakeSignal ends a workflow's sleep, so that it looks at its navigation.
+	WakeSignal = "wake"
+	// FailedError is the type of the error that the workflow of a failed navigation ends with.
+	FailedError = "NavigationFailed"
 )
 
 // Navigation is the input of Navigate, and of each slice of its work.
@@ -35,44 +48,89 @@ type Navigation struct {
 	Open []OpenFiring `json:",omitempty"`
 	// HistoryLength is the number of events after which the workflow continues as new.
 	HistoryLength int
+	// Elapsed is how long the navigation had run at its last slice.
+	Elapsed time.Duration `json:",omitempty"`
 }
 
 // DefaultHistoryLength is a small part of what Temporal allows, so that a replay is quick.
 const DefaultHistoryLength = 4000
 
 // Navigate is the paper's algorithm: while there are pairs to look up and the network parameters allow,
-// dereference them, evaluate their tests, and perform their actions.
-func Navigate(ctx workflow.Context, navigation Navigation) error {
-	acts := startActs(ctx, navigation)
-	navigation.Open = nil
-	running := true
-	for _, activity := range []string{DereferenceActivity, AskActivity} {
-		workflow.Go(ctx, func(ctx workflow.Context) {
-			for slice(ctx, activity, navigation) {
-			}
-			running = false
-		})
+// dereference them, evaluate their tests, and perform their actions. It returns the navigation's report.
+func Navigate(ctx workflow.Context, input Navigation) (navigation.Report, error) {
+	acts := startActs(ctx, input)
+	input.Open = nil
+	w := &walk{input: input, report: navigation.Report{Status: navigation.Running}}
+	if err := workflow.SetQueryHandler(ctx, ProgressQuery, func() (navigation.Report, error) { return w.report, nil }); err != nil {
+		return w.report, err
 	}
+	workflow.Go(ctx, func(ctx workflow.Context) { w.repeat(ctx, DereferenceActivity) })
+	workflow.Go(ctx, func(ctx workflow.Context) { w.repeat(ctx, AskActivity) })
+	workflow.Go(ctx, w.listen)
 
-	if err := workflow.Await(ctx, func() bool { return !running || historyIsLong(ctx, navigation) }); err != nil || !running {
-		return ctx.Err()
+	if workflow.Await(ctx, func() bool { return w.over || historyIsLong(ctx, input) }) == nil && !w.over {
+		// The slices under way end at their next heartbeat, and do no harm beside their successors.
+		if next, err := acts.handOver(ctx); err == nil && !w.over {
+			next.Elapsed = w.input.Elapsed
+			return w.report, workflow.NewContinueAsNewError(ctx, Navigate, next)
+		}
 	}
-	next, err := acts.handOver(ctx)
-	if err != nil || !running {
-		return err
-	}
-	// The slices under way end at their next heartbeat, and do no harm beside their successors.
-	return workflow.NewContinueAsNewError(ctx, Navigate, next)
+	return w.report, w.end(ctx)
 }
 
-// slice runs an activity for some seconds, and reports whether the navigation is still running.
-func slice(ctx workflow.Context, activity string, navigation Navigation) bool {
-	var running bool
-	err := workflow.ExecuteActivity(untilDone(ctx), activity, navigation).Get(ctx, &running)
-	return err == nil && running
+// walk is where a workflow's navigation stands.
+type walk struct {
+	input  Navigation
+	report navigation.Report
+	// woken counts the signals.
+	woken int
+	over  bool
+	err   error
 }
 
-// untilDone retries for ever: these activities fail only while a service or worker is down.
+// repeat runs an activity in slices of some seconds until the navigation is over, and sleeps while all that is
+// left must wait.
+func (w *walk) repeat(ctx workflow.Context, activity string) {
+	for !w.over {
+		var slice Slice
+		woken := w.woken
+		err := workflow.ExecuteActivity(untilDone(ctx), activity, w.input).Get(ctx, &slice)
+		w.err = cmp.Or(w.err, err)
+		if !w.over && slice.Report.ID != "" {
+			w.report, w.input.Elapsed = slice.Report, time.Duration(slice.Report.Seconds.Total*float64(time.Second))
+		}
+		if w.over = w.over || !slice.Running; !w.over && slice.Rest > 0 {
+			// If the workflow is cancelled, the next slice says so.
+			_, _ = workflow.AwaitWithOptions(ctx, workflow.AwaitOptions{
+				Timeout: slice.Rest, TimerOptions: workflow.TimerOptions{Summary: "every host with work left is waited for"},
+			}, func() bool { return w.woken > woken })
+		}
+	}
+}
+
+func (w *walk) listen(ctx workflow.Context) {
+	for signals := workflow.GetSignalChannel(ctx, WakeSignal); signals.Receive(ctx, nil); {
+		w.woken++
+	}
+}
+
+// end makes the workflow end as its navigation did, and the navigation as a cancelled workflow does.
+func (w *walk) end(ctx workflow.Context) error {
+	switch {
+	case ctx.Err() != nil:
+		after, _ := workflow.NewDisconnectedContext(ctx)
+		return cmp.Or(workflow.ExecuteActivity(untilDone(after), CancelActivity, w.input).Get(after, nil), ctx.Err())
+	case w.err != nil:
+		return w.err
+	case w.report.Status == navigation.Failed:
+		return temporal.NewNonRetryableApplicationError(w.report.StopReason, FailedError, nil, w.report)
+	case w.report.Status == navigation.Cancelled:
+		return temporal.NewCanceledError(w.report)
+	}
+	return nil
+}
+
+// untilDone retries for as long as a service or worker is down. The activities mark any other error as final.
 func untilDone(ctx workflow.Context) workflow.Context {
 	return workflow.WithActivityOptions(ctx, workflow.ActivityOptions{
 		StartToCloseTimeout: time.Minute,
@@ -81,7 +139,7 @@ func untilDone(ctx workflow.Context) workflow.Context {
 	})
 }
 
-func historyIsLong(ctx workflow.Context, navigation Navigation) bool {
+func historyIsLong(ctx workflow.Context, input Navigation) bool {
 	info := workflow.GetInfo(ctx)
-	return info.GetCurrentHistoryLength() >= navigation.HistoryLength || info.GetContinueAsNewSuggested()
+	return info.GetCurrentHistoryLength() >= input.HistoryLength || info.GetContinueAsNewSuggested()
 }

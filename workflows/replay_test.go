@@ -9,6 +9,7 @@ import (
 	"go.temporal.io/sdk/worker"
 	"go.temporal.io/sdk/workflow"
 
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/workflows"
 )
 
@@ -29,16 +30,16 @@ func TestRecordedHistoriesReplay(t *testing.T) {
 }
 
 func TestReplayNoticesAChangedWorkflow(t *testing.T) {
-	withoutActs := func(ctx workflow.Context, navigation workflows.Navigation) error {
-		navigation.Effects = false
-		return workflows.Navigate(ctx, navigation)
+	withoutActs := func(ctx workflow.Context, input workflows.Navigation) (navigation.Report, error) {
+		input.Effects = false
+		return workflows.Navigate(ctx, input)
 	}
 	if replay("testdata/v1-acts.json", withoutActs) == nil {
 		t.Error("a workflow that performs no actions passes for the recorded one")
 	}
 }
 
-func replay(path string, navigate func(workflow.Context, workflows.Navigation) error) error {
+func replay(path string, navigate func(workflow.Context, workflows.Navigation) (navigation.Report, error)) error {
 	replayer, err := worker.NewWorkflowReplayerWithOptions(worker.WorkflowReplayerOptions{DisableDeadlockDetection: true})
 	if err != nil {
 		return err

@@ -47,7 +47,7 @@ func plan(t *testing.T, call string, edit func(*route.Route)) *engine.Plan {
 func newTrial(t *testing.T, call string, edit func(*route.Route)) *trial {
 	t.Helper()
 	p := plan(t, call, edit)
-	web, closeWeb, err := p.Connect(nil, engine.NewMeter(p.Route.Budgets.MaxBytes, 0))
+	web, closeWeb, err := p.Connect(engine.Connection{Meter: engine.NewMeter(p.Route.Budgets.MaxBytes, 0)})
 	if err != nil {
 		t.Fatal(err)
 	}

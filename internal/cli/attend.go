@@ -41,11 +41,12 @@ func checkDetach(ctx context.Context, c *cluster.Cluster, invocation routeflag.I
 
 // attendant sees to it that a navigation has a workflow and a worker while its command runs.
 type attendant struct {
-	cluster *cluster.Cluster
-	plan    *engine.Plan
-	number  int32
-	id      string
-	warn    func(string)
+	cluster   *cluster.Cluster
+	plan      *engine.Plan
+	number    int32
+	id        string
+	maxMemory int64
+	warn      func(string)
 	// own is the command's worker, which it has only if there is no standing one.
 	own   *worker.Worker
 	floor []byte
@@ -54,9 +55,9 @@ type attendant struct {
 
 // attend starts a navigation's workflow, and shows what it finds until it ends.
 func attend(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *engine.Plan, out *outputs) error {
-	a := &attendant{cluster: c, plan: plan, number: n.Number, id: n.ID, warn: out.warn}
-	tail := &cluster.Tail{Store: c.Store, Number: n.Number, Observer: out.observer(), Outage: func(error) {
-		out.warn("Postgres does not answer; the navigation goes on when it does")
+	a := &attendant{cluster: c, plan: plan, number: n.Number, id: n.ID, warn: out.warn, maxMemory: out.MaxMemory}
+	tail := &cluster.Tail{Store: c.Store, Number: n.Number, Observer: out.observer(), Outage: func(trouble string) {
+		out.warn(trouble + "; the navigation goes on when that is over")
 	}}
 	err := a.start(ctx, n)
 	if err == nil && out.Detach {
@@ -110,7 +111,7 @@ func (a *attendant) queue(ctx context.Context) (string, error) {
 			return a.cluster.SharedQueue(), err
 		}
 		a.floor = heapFloor()
-		a.own, err = startWorker(ctx, a.cluster, worker.Config{Only: a.number, NoEffects: !action.HasEffects(a.plan)})
+		a.own, err = startWorker(ctx, a.cluster, worker.Config{Only: a.number, MaxMemory: a.maxMemory, NoEffects: !action.HasEffects(a.plan)})
 		if err != nil {
 			return "", err
 		}
@@ -221,6 +222,10 @@ func howToGoOn(r navigation.Report) string {
 	switch {
 	case r.Status == navigation.Paused:
 		return "paused; to go on: swget resume " + r.ID
+	case r.Status == navigation.Stopped && r.StopReason == navigation.Unreachable:
+		return fmt.Sprintf("to go on: swget resume %s; to do without those documents: swget resume %[1]s --skip-unreachable", r.ID)
+	case r.Status == navigation.Complete && r.Lost > 0:
+		return fmt.Sprintf("to try the failed documents again: swget resume %s --refetch-failed", r.ID)
 	case r.Status == navigation.Stopped:
 		return fmt.Sprintf("to go on, give a larger budget: swget resume %s --%s N", r.ID, r.StopReason)
 	case r.Status == navigation.Complete && r.ActionsFailed > 0:

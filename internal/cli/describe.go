@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/memory"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/rdf"
@@ -61,7 +62,11 @@ func (s *source) read(ctx context.Context, name string) (*rdf.Graph, rdf.Term, e
 		}
 		s.route.Seeds = []string{iri}
 	}
-	client, closeClient, err := (&engine.Plan{Route: s.route}).Connect(nil, nil)
+	maxMemory, err := limitMemory(s.flags.MaxMemory())
+	if err != nil {
+		return nil, rdf.Term{}, err
+	}
+	client, closeClient, err := (&engine.Plan{Route: s.route}).Connect(engine.Connection{Memory: memory.Share(maxMemory)})
 	if err != nil {
 		return nil, rdf.Term{}, err
 	}

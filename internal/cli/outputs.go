@@ -39,6 +39,9 @@ func openOutputs(invocation routeflag.Invocation) (*outputs, error) {
 		}
 	}
 	var err error
+	if out.MaxMemory, err = limitMemory(out.MaxMemory); err != nil {
+		return nil, err
+	}
 	if out.terms, err = output.NewTerms(os.Stdout, out.Format); err == nil && !out.Quiet && !out.Detach {
 		out.progress = output.NewProgress(os.Stderr)
 	}

@@ -20,17 +20,20 @@ func resumeCommand() *cobra.Command {
 		Use:     "resume ID",
 		GroupID: navigating,
 		Short:   "Go on with a navigation from where it stopped",
-		Long: `Go on with a navigation that was paused, interrupted, killed, or stopped by a budget.
+		Long: `Go on with a navigation that was paused, interrupted, killed, stopped by a budget, or left waiting for a host.
 All its results are printed, the earlier ones first. A flag that is not given keeps its value; a budget
 counts from the navigation's start, and 0 lifts it.`,
 		Example: `  swget resume people
   swget resume people --max-documents 50000
-  swget resume people --retry-failed`,
+  swget resume people --skip-unreachable
+  swget resume people --retry-failed --refetch-failed`,
 		Args:              arguments(1),
 		ValidArgsFunction: completeIDs(1),
 	}
 	flags := routeflag.BindResume(cmd.Flags())
-	retryFailed := cmd.Flags().Bool("retry-failed", false, "try again the firings that failed for good")
+	var retry store.Retry
+	cmd.Flags().BoolVar(&retry.Actions, "retry-failed", false, "try again the firings that failed for good")
+	cmd.Flags().BoolVar(&retry.Documents, "refetch-failed", false, "try again the documents that failed, and go on from them")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		ctx := cmd.Context()
 		invocation, err := flags.Output()
@@ -66,7 +69,7 @@ counts from the navigation's start, and 0 lifts it.`,
 			if err := checkDetach(ctx, c, invocation); err != nil {
 				return err
 			}
-			if n, err = c.Store.Resume(ctx, n.Number, plan, *retryFailed); err != nil {
+			if n, err = c.Store.Resume(ctx, n.Number, plan, retry); err != nil {
 				return mistake(err)
 			}
 			warnOfAbsentWorkers(ctx, c, n, plan, out)
@@ -105,7 +108,7 @@ func cancelCommand() *cobra.Command {
 	}, (*store.Store).Cancel, navigation.Cancelled)
 }
 
-// steerCommand needs only Postgres: the workflow and the workers see the new status within a second.
+// steerCommand needs only Postgres: the workers see the new status within a second. Temporal is told if it answers.
 func steerCommand(cmd *cobra.Command, steer func(*store.Store, context.Context, int32) (store.Navigation, error), want navigation.Status) *cobra.Command {
 	cmd.GroupID, cmd.Args, cmd.ValidArgsFunction = navigating, arguments(1), completeIDs(1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -118,6 +121,10 @@ func steerCommand(cmd *cobra.Command, steer func(*store.Store, context.Context, 
 				return fmt.Errorf("cannot %s %s: it is %s", cmd.Name(), n.ID, n.Status)
 			}
 			say("%s is %s", n.ID, n.Status)
+			err = withCluster(cmd.Context(), debugLogger(), func(c *cluster.Cluster) error { return c.EndWorkflow(cmd.Context(), n) })
+			if err != nil {
+				say("its workflow may stay open in Temporal, doing nothing, until this command is run again: %v", err)
+			}
 			return nil
 		})
 	}

@@ -95,8 +95,9 @@ func compileRun(ctx context.Context, invocation routeflag.Invocation) (*engine.P
 
 func runEphemeral(ctx context.Context, plan *engine.Plan, out *outputs) error {
 	defer runtime.KeepAlive(heapFloor())
-	n := ephemeral.New(out.ID, plan, action.Builtin(), out.observer())
-	report, err := n.Run(ctx)
+	n := ephemeral.New(out.ID, plan, action.Builtin(), out.observer(), out.MaxMemory)
+	defer n.Close()
+	report, err := n.Navigate(ctx)
 	if err != nil && ctx.Err() == nil {
 		return err
 	}

@@ -15,6 +15,7 @@ import (
 	temporal "go.temporal.io/sdk/worker"
 
 	"github.com/nautilod/swget/internal/output/version"
+	"github.com/nautilod/swget/internal/route/routeflag"
 	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/services/stack"
 	"github.com/nautilod/swget/worker"
@@ -24,6 +25,7 @@ import (
 type daemon struct {
 	listen      string
 	concurrency int
+	maxMemory   string
 	drain       time.Duration
 	logFormat   *string
 	logLevel    *string
@@ -35,6 +37,7 @@ func (d *daemon) bind(cmd *cobra.Command, listen string) {
 	cmd.GroupID, cmd.Args = operating, arguments(0)
 	cmd.Flags().StringVar(&d.listen, "listen", listen, "the `ADDRESS` to serve HTTP on")
 	cmd.Flags().IntVar(&d.concurrency, "concurrency", worker.DefaultConcurrency, "requests in flight, over all hosts")
+	cmd.Flags().StringVar(&d.maxMemory, "max-memory", "", routeflag.MemoryHelp)
 	cmd.Flags().DurationVar(&d.drain, "drain", 20*time.Second, "time for work under way to finish after SIGTERM")
 	d.logFormat = choice(cmd, "log-format", "auto is text on a terminal and JSON elsewhere", "auto", "text", "json")
 	d.logLevel = choice(cmd, "log-level", "the least level that is logged", "info", "debug", "warn", "error")
@@ -55,9 +58,18 @@ func (d *daemon) run(ctx context.Context) error {
 	if d.concurrency < 1 {
 		return usage(errors.New("--concurrency must be at least 1"))
 	}
+	var maxMemory int64
+	var err error
+	if d.maxMemory != "" {
+		if maxMemory, err = routeflag.ParseMemory(d.maxMemory); err != nil {
+			return usage(fmt.Errorf("--max-memory: %w", err))
+		}
+	}
+	if maxMemory, err = limitMemory(maxMemory); err != nil {
+		return err
+	}
 	var listener net.Listener
 	if d.listen != "" {
-		var err error
 		if listener, err = net.Listen("tcp", d.listen); err != nil {
 			return fmt.Errorf("%w: choose another address with --listen", err)
 		}
@@ -66,7 +78,7 @@ func (d *daemon) run(ctx context.Context) error {
 	defer runtime.KeepAlive(heapFloor())
 	logger := d.logger()
 	return withCluster(ctx, logger, func(c *cluster.Cluster) error {
-		w, err := startWorker(ctx, c, worker.Config{Concurrency: d.concurrency})
+		w, err := startWorker(ctx, c, worker.Config{Concurrency: d.concurrency, MaxMemory: maxMemory})
 		if err != nil {
 			return err
 		}
@@ -143,7 +155,3 @@ func envCommand() *cobra.Command {
 		},
 	}
 }
-
-// heapFloor, while it is kept alive, makes the collector wait for some 32 MB of garbage. A crawl's live
-// heap is small and its garbage plentiful. The floor's own pages are never touched.
-func heapFloor() []byte { return make([]byte, 32<<20) }

@@ -15,7 +15,7 @@ const maxHints = 3
 
 // Hints gives the likely causes of an empty result, by looking at where the navigation came nearest
 // to a final state. samples are some of the pairs reached; find returns a document with its graph, or nil.
-func (p *Plan) Hints(samples []Visit, find func(url string) (*Document, error)) ([]string, error) {
+func (p *Plan) Hints(samples []Visit, find func(Unit) (*Document, error)) ([]string, error) {
 	// A test takes no step, so of two states equally near the later one is further on.
 	nearness := func(a, b Visit) int {
 		return cmp.Or(p.Automaton.Distance(a.State)-p.Automaton.Distance(b.State), int(b.State-a.State))
@@ -39,20 +39,20 @@ func (p *Plan) Hints(samples []Visit, find func(url string) (*Document, error)) 
 	return hints, nil
 }
 
-func (p *Plan) diagnose(visit Visit, find func(url string) (*Document, error)) ([]string, error) {
+func (p *Plan) diagnose(visit Visit, find func(Unit) (*Document, error)) ([]string, error) {
 	for range web.MaxRedirects + 1 {
-		document, err := find(visit.URL())
+		document, err := find(p.Locate(visit))
 		switch {
 		case err != nil || document == nil:
 			return nil, err
 		case document.Outcome == web.Redirect:
 			visit.Hops = append(visit.Hops, Hop{document.Location, document.SeeOther})
 		case document.Outcome != web.OK:
-			return []string{visit.Node + " could not be dereferenced: " + document.Error}, nil
+			return []string{visit.Node.Value + " could not be dereferenced: " + document.Error}, nil
 		default:
 			return nautilod.Diagnose(p.Automaton,
-				nautilod.Description{URL: document.URL, Graph: document.Graph},
-				[]nautilod.Visit{{Pair: visit.Pair(), Aliases: visit.Aliases()}}), nil
+				nautilod.Description{URL: document.URL, Graph: document.Graph, Sourced: document.Source != ""},
+				[]nautilod.Visit{{Pair: visit.Pair, Aliases: visit.Aliases()}}), nil
 		}
 	}
 	return nil, nil

@@ -1,5 +1,8 @@
-// Package engine handles the pairs that wait for one document: it dereferences the document, passes
-// redirects on, and runs Step. Workers and ephemeral navigations differ only in where they keep the frontier.
+// Package engine is the crawl loop, and owns every rule that decides a navigation's answer.
+//
+// A [Dispatcher] leases batches from a [Frontier]. A [Crawl] claims each, reads its units from a [Source],
+// runs Step, and commits what it found through [Plan.Record]. Workers, ephemeral navigations and peers differ
+// only in which frontier and which source they give it, and in how a lease reaches the crawl.
 package engine
 
 import (
@@ -15,6 +18,10 @@ type Plan struct {
 	Route     route.Route
 	Automaton *nautilod.Automaton
 	Rules     nautilod.Rules
+	// Bindings are the datasets and endpoints, the one with the most specific host first.
+	Bindings []*Binding
+	// Harvest is set for a run that nobody attends. It waits for its seeds, and never stops as unreachable.
+	Harvest bool
 }
 
 // Compile makes the plan for a route.
@@ -29,78 +36,41 @@ func Compile(r route.Route) (*Plan, error) {
 	for _, seed := range r.Seeds {
 		seeds[seed] = true
 	}
-	return &Plan{Route: r, Automaton: automaton, Rules: nautilod.Rules{
+	p := &Plan{Route: r, Automaton: automaton, Rules: nautilod.Rules{
 		Domains:      r.Domains,
 		MaxTriples:   r.MaxDerTriples,
 		KeepSkipped:  r.KeepSkipped,
 		FetchResults: r.FetchResults,
 		TestTimeout:  r.TestTimeout,
 		IsSeed:       func(iri string) bool { return seeds[iri] },
-	}}, nil
+	}}
+	if p.Bindings, err = bind(r.Question); len(p.Bindings) > 0 {
+		p.Rules.Sourced = func(node rdf.Term) bool { return p.BindingOf(node) != nil }
+	}
+	return p, err
 }
 
-// Begin returns what follows from the seeds before anything is fetched.
-func (p *Plan) Begin(ctx context.Context) (Finding, error) {
+// Begin returns what follows from the seeds before anything is read.
+func (p *Plan) Begin(ctx context.Context) ([]*Done, error) {
 	outcome, err := nautilod.Begin(ctx, p.Automaton, p.Rules, p.Route.Seeds)
 	finding := Finding{Outcome: outcome}
 	for _, seed := range p.Route.Seeds {
-		if !nautilod.Fetchable(seed) && len(p.Automaton.Transitions(p.Automaton.Start())) > 0 {
+		if !nautilod.Fetchable(seed) && p.BindingOf(rdf.IRI(seed)) == nil && len(p.Automaton.Transitions(p.Automaton.Start())) > 0 {
 			finding.SeedFailure = seed + ": only http and https IRIs have a description"
 		}
 	}
-	return finding, err
+	return []*Done{{Finding: finding}}, err
 }
 
-// Priority orders the frontier: lowest first. Taking the pairs nearest to a final state first gets
+// priority orders the frontier: lowest first. Taking the pairs nearest to a final state first gets
 // the most results out of a budget.
-func (p *Plan) Priority(state nautilod.State) int {
+func (p *Plan) priority(state nautilod.State) int {
 	if p.Route.BreadthFirst {
 		return 0
 	}
 	return p.Automaton.Distance(state)
 }
 
-// Visit is a pair on its way to its description. It is stored as JSON in the frontier.
-type Visit struct {
-	Node  string         `json:"n"`
-	State nautilod.State `json:"s"`
-	// Hops are the redirects followed so far.
-	Hops []Hop `json:"h,omitempty"`
-}
-
-// Hop is one redirect.
-type Hop struct {
-	Location string `json:"l"`
-	SeeOther bool   `json:"o,omitempty"`
-}
-
-// URL returns the document that the visit waits for.
-func (v Visit) URL() string {
-	if len(v.Hops) == 0 {
-		return rdf.DocumentURL(v.Node)
-	}
-	return rdf.DocumentURL(v.Hops[len(v.Hops)-1].Location)
-}
-
-// Pair returns the pair that the visit is for.
-func (v Visit) Pair() nautilod.Pair {
-	return nautilod.Pair{Node: rdf.IRI(v.Node), State: v.State}
-}
-
-// Aliases returns the new names that redirects gave the node. A 303 leads to a document about the
-// node, so nothing from there on names the node itself.
-func (v Visit) Aliases() []string {
-	var names []string
-	name := v.Node
-	for _, hop := range v.Hops {
-		if hop.SeeOther {
-			break
-		}
-		fragment := name[len(rdf.DocumentURL(name)):]
-		if name = hop.Location; name == rdf.DocumentURL(name) {
-			name += fragment
-		}
-		names = append(names, name)
-	}
-	return names
+func (p *Plan) isSeed(node rdf.Term) bool {
+	return node.Kind == rdf.KindIRI && p.Rules.IsSeed(node.Value)
 }

@@ -4,23 +4,11 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/source/web"
 )
-
-// Document is what a navigation knows of one URL.
-type Document struct {
-	web.Document
-	FetchedAt time.Time
-	Triples   int
-	// Description names the stored description. It is zero for one that has just been read.
-	Description int64
-	// Reused marks a description taken over from an earlier navigation.
-	Reused bool
-}
 
 // Finding is all that handling one document's visits produced.
 type Finding struct {
@@ -47,7 +35,9 @@ type DeadEnd struct {
 func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Finding, error) {
 	finding := Finding{URL: document.URL}
 	description := nautilod.Description{URL: document.URL, Graph: document.Graph}
-	if document.Location != "" {
+	if document.Source != "" {
+		description.Sourced, description.Closed = true, p.binding(document.Source).Endpoint != ""
+	} else if document.Location != "" {
 		// Other IRIs of this document have their description at the redirect's end, not here.
 		description = nautilod.Description{}
 	}
@@ -65,14 +55,14 @@ func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Fi
 			finding.DeadEnds = append(finding.DeadEnds, end)
 			failure = end.Error
 		}
-		if p.Rules.IsSeed(visit.Node) {
+		if p.isSeed(visit.Node) {
 			if document.Outcome == web.OK {
 				finding.SeedRead = true
 			} else {
-				finding.SeedFailure = visit.Node + ": " + failure
+				finding.SeedFailure = visit.Node.Value + ": " + failure
 			}
 		}
-		arrived = append(arrived, nautilod.Visit{Pair: visit.Pair(), Aliases: visit.Aliases()})
+		arrived = append(arrived, nautilod.Visit{Pair: visit.Pair, Aliases: visit.Aliases()})
 	}
 	if len(arrived) == 0 {
 		return finding, nil
@@ -84,7 +74,7 @@ func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Fi
 
 // deadEnd tells whether a visit must not follow a redirect, and why.
 func (p *Plan) deadEnd(visit Visit, location string) (DeadEnd, bool) {
-	origin, target := rdf.DocumentURL(visit.Node), rdf.DocumentURL(location)
+	origin, target := rdf.DocumentURL(visit.Node.Value), rdf.DocumentURL(location)
 	end := DeadEnd{URL: origin, Outcome: web.Failed}
 	switch {
 	case target == origin || slices.ContainsFunc(visit.Hops, func(h Hop) bool { return rdf.DocumentURL(h.Location) == target }):
@@ -93,7 +83,7 @@ func (p *Plan) deadEnd(visit Visit, location string) (DeadEnd, bool) {
 		end.Cause, end.Error = "too many redirects", fmt.Sprintf("more than %d redirects", web.MaxRedirects)
 	case !nautilod.Fetchable(target):
 		end.Cause, end.Error = "bad redirect", "redirects to "+target+", which is not http or https"
-	case !p.Rules.Admits(target) && !p.Rules.IsSeed(visit.Node):
+	case !p.Rules.Admits(target) && !p.isSeed(visit.Node):
 		end.Outcome = web.Skipped
 		end.Cause, end.Error = string(nautilod.OutsideDomains), "redirects to "+target+", outside --domains"
 	default:

@@ -72,17 +72,18 @@ func navigate(tb testing.TB, s *store.Store, w site, r route.Route) (*fragment.R
 	check(tb, err)
 	n, _, err := s.Create(ctx, rand.Text(), "", plan)
 	for check(tb, err); n.Status == navigation.Running; check(tb, err) {
-		var leases []store.Lease
+		var leases []engine.Lease
+		frontier := s.Frontier(n.Number, plan, "test")
 		if n.ToAsk > 0 {
-			leases, err = s.LeaseAsks(ctx, n.Number, 500, 1)
+			leases, err = frontier.LeaseStored(ctx, 500, 1)
 		} else {
-			leases, err = s.LeaseDereferences(ctx, n, store.Demand{Hosts: 10, Window: 500, Total: 5000})
+			leases, err = frontier.Lease(ctx, engine.Demand{Hosts: 10, Window: 500, Total: 5000})
 		}
 		if check(tb, err); len(leases) == 0 {
 			tb.Fatalf("nothing to lease in %+v", n)
 		}
 		for _, lease := range leases {
-			handle(tb, s, w, n, plan, lease)
+			handle(tb, frontier, w, plan, lease)
 		}
 		n, err = s.Get(ctx, n.Number)
 	}
@@ -91,14 +92,14 @@ func navigate(tb testing.TB, s *store.Store, w site, r route.Route) (*fragment.R
 	return reader, n
 }
 
-func handle(tb testing.TB, s *store.Store, w site, n store.Navigation, plan *engine.Plan, lease store.Lease) {
-	tasks, err := s.Claim(tb.Context(), lease.ID, "test")
+func handle(tb testing.TB, frontier engine.Frontier, w site, plan *engine.Plan, lease engine.Lease) {
+	batch, err := frontier.Claim(tb.Context(), lease.ID)
 	check(tb, err)
-	var done []*store.Done
-	for _, task := range tasks {
+	var done []*engine.Done
+	for _, task := range batch.Tasks {
 		document := &engine.Document{Document: w(task.URL), FetchedAt: time.Now()}
 		document.Triples = document.Graph.Len()
-		d := &store.Done{Task: &task}
+		d := &engine.Done{Task: task}
 		d.Finding, err = plan.Step(tb.Context(), document, task.Visits)
 		check(tb, err)
 		if lease.Host != "" {
@@ -108,7 +109,7 @@ func handle(tb testing.TB, s *store.Store, w site, n store.Navigation, plan *eng
 		}
 		done = append(done, d)
 	}
-	_, err = s.Commit(tb.Context(), n.Number, plan, "test", done)
+	_, err = frontier.Commit(tb.Context(), done)
 	check(tb, err)
 }
 

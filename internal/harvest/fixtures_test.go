@@ -62,12 +62,13 @@ func (db database) begin(id string, plan *engine.Plan) store.Navigation {
 }
 
 // fetch handles the documents that wait, out of a Web of Turtle by path. A missing one fails.
-func (db database) fetch(n store.Navigation, plan *engine.Plan, pages map[string]string) (done []*store.Done) {
-	for _, lease := range must(db.LeaseDereferences(db.ctx, n, store.Demand{Hosts: 1, Window: 500, Total: 500})) {
-		for _, task := range must(db.Claim(db.ctx, lease.ID, "test")) {
+func (db database) fetch(n store.Navigation, plan *engine.Plan, pages map[string]string) (done []*engine.Done) {
+	frontier := db.Frontier(n.Number, plan, "test")
+	for _, lease := range must(frontier.Lease(db.ctx, engine.Demand{Hosts: 1, Window: 500, Total: 500})) {
+		for _, task := range must(frontier.Claim(db.ctx, lease.ID)).Tasks {
 			document := &engine.Document{FetchedAt: time.Now()}
 			document.URL, document.Outcome, document.Status, document.Error = task.URL, web.Failed, 500, "HTTP 500"
-			d := &store.Done{Task: &task, Document: document}
+			d := &engine.Done{Task: task, Document: document}
 			if text, ok := pages[strings.TrimPrefix(task.URL, base)]; ok {
 				document.Outcome, document.Status, document.Error, document.Graph = web.OK, 200, "", parse(task.URL, text)
 				d.Packed = store.Pack(document.Graph)
@@ -87,7 +88,7 @@ func (db database) navigate(id string, plan *engine.Plan, web map[string]string)
 		if len(done) == 0 {
 			panic(id + " needs a stored document again")
 		}
-		must(db.Commit(db.ctx, n.Number, plan, "test", done))
+		must(db.Frontier(n.Number, plan, "test").Commit(db.ctx, done))
 		n = must(db.Get(db.ctx, n.Number))
 	}
 	return n

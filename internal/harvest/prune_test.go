@@ -67,7 +67,7 @@ func TestWhatIsPruned(t *testing.T) {
 	}
 
 	// A navigation that is resumed after it was chosen is no longer old.
-	must(db.Resume(db.ctx, paused.Number, plan, false))
+	must(db.Resume(db.ctx, paused.Number, plan, store.Retry{}))
 	must(db.Pause(db.ctx, paused.Number))
 	if must(db.Prune(db.ctx, paused, false)) {
 		t.Error("a navigation was pruned although it had been resumed")
@@ -99,7 +99,7 @@ func TestSweepWaitsForACommitThatUsesADescription(t *testing.T) {
 
 	// The commit has found the description, which nobody uses, and now waits for its navigation's row.
 	must(blocker.Exec(db.ctx, "BEGIN; SELECT FROM swget_data.navigations FOR UPDATE"))
-	go func() { _, err := db.Commit(db.ctx, n.Number, plan, "test", done); committed <- err }()
+	go func() { _, err := db.Frontier(n.Number, plan, "test").Commit(db.ctx, done); committed <- err }()
 	awaitLock("transactionid", committed)
 	go func() { _, err := db.Sweep(db.ctx); swept <- err }()
 	awaitLock("advisory", swept)
@@ -118,9 +118,9 @@ func TestACommitRefusesADescriptionSweptBeforeIt(t *testing.T) {
 	n := db.begin("new", plan)
 	done := db.fetch(n, plan, web)
 	// As after a 304.
-	done[0].Packed, done[0].Document.Reused, done[0].Document.Description = nil, true, done[0].Task.Known.Description
+	done[0].Packed, done[0].Document.Reused, done[0].Document.Description = nil, true, done[0].Task.Earlier.Description
 	must(Prune(db.ctx, db.Store, Pruning{IDs: []string{"old"}}))
-	if _, err := db.Commit(db.ctx, n.Number, plan, "test", done); !errors.Is(err, store.ErrPruned) {
+	if _, err := db.Frontier(n.Number, plan, "test").Commit(db.ctx, done); !errors.Is(err, store.ErrPruned) {
 		t.Errorf("got %v, want %v", err, store.ErrPruned)
 	}
 }

@@ -30,7 +30,7 @@ func TestWhichTimesStartARun(t *testing.T) {
 
 	must(db.Pause(db.ctx, first.Number))
 	late := fire("the first time that an outage missed", 3, 9, "s-20261220-030000", true)
-	if _, err := db.Resume(db.ctx, first.Number, plan, false); !errors.Is(err, store.ErrOverlap) {
+	if _, err := db.Resume(db.ctx, first.Number, plan, store.Retry{}); !errors.Is(err, store.ErrOverlap) {
 		t.Errorf("resuming an earlier run beside a later one: got %v", err)
 	}
 	must(db.Cancel(db.ctx, late.Number))

@@ -147,9 +147,18 @@ func (p *Progress) figures(now time.Time) []string {
 	elapsed := fromSeconds(r.Seconds.Total) + max(now.Sub(r.at), 0)
 	figures := []string{
 		fmt.Sprintf("[%s] %s", elapsed.Truncate(time.Second), counted(r.Results, "result")),
-		counted(r.Documents, "document"),
-		humanize.Comma(r.Frontier) + " queued",
 	}
+	if r.Trouble != "" {
+		trouble, _, _ := strings.Cut(r.Trouble, " (")
+		figures = append(figures, Safe(trouble))
+	}
+	if len(r.Waiting) > 0 {
+		figures = append(figures, "waiting for "+describeWait(r.Waiting[0], true))
+	}
+	if more := len(r.Waiting) - 1; more > 0 {
+		figures = append(figures, "and for "+counted(int64(more), "more host"))
+	}
+	figures = append(figures, counted(r.Documents, "document"), humanize.Comma(r.Frontier)+" queued")
 	if r.Failed > 0 {
 		figures = append(figures, humanize.Comma(r.Failed)+" failed")
 	}
@@ -167,7 +176,9 @@ func fit(figures []string, width int) string {
 	line := runewidth.Truncate(figures[0], width, "")
 	for _, figure := range figures[1:] {
 		longer := line + ", " + figure
-		if len(longer) > width {
+		if len(longer) > width && strings.HasPrefix(figure, "waiting") {
+			return runewidth.Truncate(longer, width, "")
+		} else if len(longer) > width {
 			break
 		}
 		line = longer

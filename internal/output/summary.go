@@ -34,6 +34,18 @@ func Summary(w io.Writer, r navigation.Report) {
 	if r.Frontier > 0 && r.Status != navigation.Complete {
 		s.line("left", counted(r.Frontier, "document")+" in the frontier")
 	}
+	for i, wait := range r.Waiting[:min(len(r.Waiting), shownProblems)] {
+		s.line(map[int]string{0: "waiting"}[i], describeWait(wait, r.Status == navigation.Running)+"; "+runewidth.Truncate(Safe(wait.Error), maxCause, "..."))
+	}
+	if more := len(r.Waiting) - shownProblems; more > 0 {
+		s.line("", "and "+counted(int64(more), "more host"))
+	}
+	if r.Trouble != "" {
+		s.line("waiting", Safe(r.Trouble))
+	}
+	if r.Lost > 0 {
+		s.line("lost", counted(r.Lost, "document")+" that should be there could not be had, so results may be missing")
+	}
 	if r.Actions > 0 || r.ActionsFailed > 0 {
 		s.line("actions", firings(r))
 		s.failedActions(r)
@@ -62,8 +74,8 @@ func (s *summary) line(label, text string) { fmt.Fprintf(s, "  %-9s %s\n", label
 
 // failedActions goes under the line that has counted them.
 func (s *summary) failedActions(r navigation.Report) {
-	if slices.ContainsFunc(r.Problems, func(p navigation.Problem) bool { return p.Outcome == navigation.ActionFailed }) {
-		s.problems("", navigation.ActionFailed, r.ActionsFailed, r.Problems)
+	if slices.ContainsFunc(r.Problems, func(p navigation.Problem) bool { return p.Outcome == navigation.OutcomeActionFailed }) {
+		s.problems("", navigation.OutcomeActionFailed, r.ActionsFailed, r.Problems)
 	}
 }
 
@@ -92,7 +104,7 @@ func (s *summary) problems(label, outcome string, total int64, all []navigation.
 func describeProblem(p navigation.Problem) string {
 	text := humanize.Comma(p.Count)
 	at := ""
-	if p.Outcome == navigation.ActionFailed {
+	if p.Outcome == navigation.OutcomeActionFailed {
 		text, at = text+" of "+Safe(p.Host), "at "
 	} else if p.Host != "" {
 		text += " on " + Safe(p.Host)
@@ -108,6 +120,23 @@ func describeProblem(p navigation.Problem) string {
 	return text + " (such as " + at + example + ")"
 }
 
+// describeWait says which host is waited for, why, and until when.
+func describeWait(w navigation.Wait, running bool) string {
+	text := Safe(w.Host) + " (" + Safe(w.Cause) + ")"
+	if !running {
+		return text + " since " + clock(w.Since)
+	}
+	return text + " until " + clock(w.Until)
+}
+
+// clock shows a time of day, with its date if that is not near.
+func clock(t time.Time) string {
+	if time.Until(t).Abs() > 12*time.Hour {
+		return t.Local().Format("2006-01-02 15:04 MST")
+	}
+	return t.Local().Format("15:04:05 MST")
+}
+
 func headline(r navigation.Report) string {
 	subject := strings.TrimSpace("Navigation " + Safe(r.ID))
 	outcome := counted(r.Results, "result") + " in " + seconds(r.Seconds.Total)
@@ -115,6 +144,8 @@ func headline(r navigation.Report) string {
 	switch {
 	case r.Status == navigation.Complete && r.Incomplete():
 		return fmt.Sprintf("%s ended incomplete: %s", subject, outcome)
+	case r.Status == navigation.Stopped && reason == navigation.Unreachable:
+		return fmt.Sprintf("%s stopped, as a host is unreachable: %s", subject, outcome)
 	case r.Status == navigation.Stopped && reason != "":
 		return fmt.Sprintf("%s stopped, its --%s budget spent: %s", subject, reason, outcome)
 	case r.Status == navigation.Failed && reason != "":

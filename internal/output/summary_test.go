@@ -64,8 +64,8 @@ func TestSummaryOfFailedActions(t *testing.T) {
 	equal(t, summarize(navigation.Report{
 		ID: "films", Status: navigation.Complete, Actions: 9, ActionsFailed: 6,
 		Problems: []navigation.Problem{
-			{Outcome: navigation.ActionFailed, Cause: "http://h.example/: HTTP 410 Gone", Host: "post", Count: 3, Example: "http://a.example/1"},
-			{Outcome: navigation.ActionFailed, Cause: "SMTP 550 \x1b", Host: "sendEmail", Count: 1, Example: "http://a.example/2"},
+			{Outcome: navigation.OutcomeActionFailed, Cause: "http://h.example/: HTTP 410 Gone", Host: "post", Count: 3, Example: "http://a.example/1"},
+			{Outcome: navigation.OutcomeActionFailed, Cause: "SMTP 550 \x1b", Host: "sendEmail", Count: 1, Example: "http://a.example/2"},
 		},
 	}), `Navigation films ended incomplete: 0 results in 0s
   read      0 documents, 0 triples, 0 B; 0 pairs visited

@@ -126,7 +126,7 @@ func (c *Client) Resolve(ctx context.Context, visits []engine.Visit, batch iter.
 }
 
 func hasCredentials(v engine.Visit) bool {
-	return hostOf(v.Node) == "" || slices.ContainsFunc(v.Hops, func(h engine.Hop) bool { return hostOf(h.Location) == "" })
+	return hostOf(v.Node.Value) == "" || slices.ContainsFunc(v.Hops, func(h engine.Hop) bool { return hostOf(h.Location) == "" })
 }
 
 // await returns the entry that answers the visits, or nil if the host has no peer that will.
@@ -170,7 +170,7 @@ func (c *Client) due(e *remote, v engine.Visit, wait time.Duration) bool {
 	if c.ledger.answering(v) != nil {
 		return false
 	}
-	promised, ok := c.promised.Peek(v.Pair())
+	promised, ok := c.promised.Peek(v.Pair)
 	if e.busy && time.Since(e.heard) < wait {
 		wait = longWait
 	}
@@ -185,13 +185,13 @@ func (c *Client) ask(e *remote, batch iter.Seq[engine.Visit]) error {
 		if !c.due(e, v, shortWait) || hasCredentials(v) || hostOf(url) != e.host {
 			continue
 		}
-		o.items = append(o.items, item{nautilod.Visit{Pair: v.Pair(), Aliases: v.Aliases()}, url})
-		c.promised.Add(v.Pair(), time.Now())
+		o.items = append(o.items, item{nautilod.Visit{Pair: v.Pair, Aliases: v.Aliases()}, url})
+		c.promised.Add(v.Pair, time.Now())
 		if url != previous {
 			o.seeds, previous = append(o.seeds, c.seeds[url]...), url
 		}
-		if len(v.Hops) > 0 && len(c.seeds) > 0 && c.plan.Rules.IsSeed(v.Node) {
-			o.seeds = append(o.seeds, v.Node)
+		if len(v.Hops) > 0 && len(c.seeds) > 0 && c.plan.Rules.IsSeed(v.Node.Value) {
+			o.seeds = append(o.seeds, v.Node.Value)
 		}
 	}
 	return c.send(e, o)

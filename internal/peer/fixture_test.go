@@ -136,7 +136,7 @@ func begin(t *testing.T, conn *nats.Conn, web *publish.Web, p *engine.Plan) *tri
 		}))
 		t.Cleanup(n.client.Close)
 	}
-	n.record(must(p.Begin(t.Context())))
+	n.record(must(p.Begin(t.Context()))[0].Finding)
 	return n
 }
 
@@ -167,7 +167,7 @@ func (n *trip) record(findings ...engine.Finding) {
 	for _, f := range findings {
 		for _, pair := range f.Next {
 			if !n.seen[pair] {
-				n.seen[pair], n.frontier = true, append(n.frontier, engine.Visit{Node: pair.Node.Value, State: pair.State})
+				n.seen[pair], n.frontier = true, append(n.frontier, engine.Visit{Pair: pair})
 			}
 		}
 	}

@@ -68,7 +68,7 @@ func (l *ledger) answering(visits ...engine.Visit) *entry {
 		return nil
 	}
 	for _, v := range visits {
-		if e.first.standing == kept && e.settled[v.Pair()] == nil {
+		if e.first.standing == kept && e.settled[v.Pair] == nil {
 			return nil
 		}
 	}

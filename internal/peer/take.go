@@ -32,7 +32,7 @@ func (c *Client) take(ctx context.Context, e *entry, visits []engine.Visit) (ans
 	}
 	queue := []lookup{{entry: e}}
 	for _, v := range visits {
-		queue[0].pairs = append(queue[0].pairs, v.Pair())
+		queue[0].pairs = append(queue[0].pairs, v.Pair)
 	}
 	// The frontier is what counts documents against their budget, so then each goes through it.
 	onward := c.plan.Route.Budgets.MaxDocuments == 0
@@ -58,7 +58,7 @@ func (c *Client) goOn(from *entry, next []nautilod.Pair, mayTake bool) (lookups 
 	defer c.mu.Unlock()
 	places := map[*entry]int{}
 	for _, pair := range next {
-		e := c.ledger.answering(engine.Visit{Node: pair.Node.Value, State: pair.State})
+		e := c.ledger.answering(engine.Visit{Pair: pair})
 		switch {
 		case e == nil && !from.continued.IsZero():
 			if latest, _ := c.promised.Peek(pair); latest.Before(from.continued) {

@@ -27,6 +27,8 @@ func (q Question) Differences(other Question) []string {
 		{"--strict", q.Strict == other.Strict},
 		{"--dry-run", q.DryRun == other.DryRun},
 		{"--replay", q.Replay == other.Replay},
+		{"--dataset", slices.Equal(q.Datasets, other.Datasets)},
+		{"--sparql", slices.Equal(q.Endpoints, other.Endpoints)},
 	} {
 		if !part.same {
 			names = append(names, part.name)

@@ -1,6 +1,9 @@
 package route
 
-import "regexp"
+import (
+	"fmt"
+	"regexp"
+)
 
 var userInfo = regexp.MustCompile(`(://)[^/?#\s"<>]*@`)
 
@@ -9,3 +12,10 @@ func Masked(text string) string { return userInfo.ReplaceAllString(text, "${1}**
 
 // PublicExpression returns the expression for reports and views.
 func (q Question) PublicExpression() string { return Masked(q.Expression) }
+
+var query = regexp.MustCompile(`(://[^?\s]*\?)\S+`)
+
+// WithoutSecrets is Masked for a message that leaves Postgres. It hides the query of any URL too, and is short.
+func WithoutSecrets(message string) string {
+	return fmt.Sprintf("%.500s", query.ReplaceAllString(Masked(message), "${1}***"))
+}

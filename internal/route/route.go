@@ -2,7 +2,10 @@
 // from flags or from a route file.
 package route
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Route is everything that a worker needs to carry out a navigation.
 //
@@ -42,6 +45,9 @@ type Question struct {
 	DryRun       bool `json:"dry_run,omitempty"`
 	// Replay is the absolute path of a saved Web.
 	Replay string `json:"replay,omitempty"`
+	// Datasets and Endpoints describe nodes in place of the Web. The datasets of one host are merged.
+	Datasets  []Source `json:"datasets,omitempty"`
+	Endpoints []Source `json:"endpoints,omitempty"`
 }
 
 // Budgets stop a navigation early. Zero means no limit.
@@ -66,7 +72,14 @@ type Network struct {
 	UserAgent string `json:"user_agent,omitempty"`
 	// Revalidate asks the server even about a stored description that is still fresh.
 	Revalidate bool `json:"revalidate,omitempty"`
+	// Patience is how long a host that has given documents is waited for; zero is the default.
+	Patience time.Duration `json:"patience,omitempty"`
+	// SkipUnreachable then gives its documents up, where the navigation would otherwise stop.
+	SkipUnreachable bool `json:"skip_unreachable,omitempty"`
 }
+
+// PatienceOrDefault returns how long a host is waited for.
+func (n Network) PatienceOrDefault() time.Duration { return cmp.Or(n.Patience, 15*time.Minute) }
 
 // Actions holds the settings of actions with an outside effect.
 type Actions struct {

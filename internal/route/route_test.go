@@ -85,7 +85,7 @@ func TestDifferencesSeesEveryField(t *testing.T) {
 		case reflect.String:
 			v.SetString("x")
 		case reflect.Slice:
-			v.Set(reflect.ValueOf([]string{"x"}))
+			v.Set(reflect.MakeSlice(field.Type, 1, 1))
 		case reflect.Map:
 			v.Set(reflect.ValueOf(map[string]string{"x": "y"}))
 		}

@@ -59,6 +59,7 @@ func (r Route) ValidateSettings() error {
 		within("--per-host", n.PerHost, 1, 1024, "from 1 to 1024"),
 		within("--rate", cmp.Or(n.Rate, 1), 1e-4, 1e6, "0 (no limit), or from 0.0001 to 1,000,000"),
 		within("--retries", n.Retries, 0, 100, "from 0 to 100"),
+		within("--patience", n.Patience, 0, 3650*day, "from 0 to 3650d; a bare number is seconds"),
 		within("--timeout-der", n.TimeoutDer, time.Millisecond, day, "from 1ms to 24h; a bare number is seconds"),
 		within("--max-doc-size", n.MaxDocSize, 1, 16<<30, "from 1B to 16GiB; a bare number is MB"),
 		within("--test-timeout", r.TestTimeout, time.Nanosecond, day, "above 0 and at most 24h; a bare number is seconds"),

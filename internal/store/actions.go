@@ -7,36 +7,36 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 // ActionStatus is where a firing stands.
-type ActionStatus string
+type ActionStatus = navigation.ActionStatus
 
-// A firing is skipped by --dry-run, or when its navigation is cancelled first.
+// The statuses of a firing.
 const (
-	ActionPending   ActionStatus = "pending"
-	ActionSucceeded ActionStatus = "succeeded"
-	ActionFailed    ActionStatus = "failed"
-	ActionSkipped   ActionStatus = "skipped"
+	ActionPending   = navigation.ActionPending
+	ActionSucceeded = navigation.ActionSucceeded
+	ActionFailed    = navigation.ActionFailed
+	ActionSkipped   = navigation.ActionSkipped
 )
 
 // Action is a recorded firing.
 type Action struct {
-	navigation.Firing
+	engine.Firing
 	ID int64
 	// Number is the navigation's, and Position counts its firings in commit order.
-	Number   int32
-	Position int64
-	// Index is the action's place in the automaton.
-	Index          int
-	Status         ActionStatus
+	Number         int32
+	Position       int64
 	IdempotencyKey string
 	FiredAt        time.Time
 	// Attempts counts all tries, and Counted those since the last --retry-failed.
 	Attempts, Counted int
 	// Detail is how the last attempt ended.
 	Detail string
+	// Due is how long it is until the next attempt may begin.
+	Due time.Duration
 }
 
 func scanAction(row pgx.CollectableRow) (Action, error) {
@@ -44,7 +44,7 @@ func scanAction(row pgx.CollectableRow) (Action, error) {
 	var text, kind string
 	var rows []byte
 	err := row.Scan(&a.ID, &a.Number, &a.Navigation, &a.Position, &a.Index, &a.Action, &text, &kind, &rows,
-		&a.Status, &a.IdempotencyKey, &a.FiredAt, &a.Attempts, &a.Counted, &a.Detail)
+		&a.Status, &a.IdempotencyKey, &a.FiredAt, &a.Attempts, &a.Counted, &a.Detail, &a.Due)
 	if err != nil {
 		return a, err
 	}
@@ -57,21 +57,14 @@ func selectActions(rest string) string { return sql("SelectActions") + "\n" + sq
 
 // Actions returns the firings whose positions are above after and at most through.
 func (s *Store) Actions(ctx context.Context, number int32, after, through int64) ([]Action, error) {
-	rows, _ := s.work.Query(ctx, selectActions("ActionsBetween"), number, after, through)
+	rows, _ := s.work.Query(ctx, selectActions("ActionsBetween"), args{"navigation": number, "after": after, "through": through})
 	return pgx.CollectRows(rows, scanAction)
 }
 
-// Pending names a firing whose effect is still owed.
-type Pending struct {
-	ID       int64
-	Position int64
-	Action   string
-}
-
 // PendingActions returns the first pending firings whose positions are above after.
-func (s *Store) PendingActions(ctx context.Context, number int32, after int64, most int) ([]Pending, error) {
-	rows, _ := s.work.Query(ctx, sql("PendingActions"), number, after, most)
-	return pgx.CollectRows(rows, pgx.RowToStructByPos[Pending])
+func (s *Store) PendingActions(ctx context.Context, number int32, after int64, most int) ([]navigation.Owed, error) {
+	rows, _ := s.work.Query(ctx, sql("PendingActions"), args{"navigation": number, "after": after, "most": most})
+	return pgx.CollectRows(rows, pgx.RowToStructByPos[navigation.Owed])
 }
 
 // Attempt is one try at a firing's effect. While it runs it has no FinishedAt and no Outcome.
@@ -86,7 +79,7 @@ type Attempt struct {
 
 // Attempts returns, by the firing's ID and in order, the attempts at the firings that Actions returns.
 func (s *Store) Attempts(ctx context.Context, number int32, after, through int64) (map[int64][]Attempt, error) {
-	rows, _ := s.work.Query(ctx, sql("AttemptsBetween"), number, after, through)
+	rows, _ := s.work.Query(ctx, sql("AttemptsBetween"), args{"navigation": number, "after": after, "through": through})
 	all, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Attempt])
 	byAction := map[int64][]Attempt{}
 	for _, attempt := range all {

@@ -25,15 +25,10 @@ type Try struct {
 	Most int
 }
 
-// Ending is how an attempt ended.
-type Ending struct {
-	Succeeded bool
-	// Permanent is set on a failure that trying again cannot mend.
-	Permanent bool
-	Detail    string
-	// Bytes is the traffic of the attempt's downloads.
-	Bytes int64
-}
+// NotDue says that a firing's back-off lasts so much longer.
+type NotDue time.Duration
+
+func (NotDue) Error() string { return "the next attempt at this firing is not due yet" }
 
 // BeginAttempt puts an attempt on disk, and returns the firing with that attempt counted. It returns
 // nil if no attempt is due: the firing is settled, out of attempts, or its navigation is not running
@@ -44,20 +39,23 @@ func (s *Store) BeginAttempt(ctx context.Context, try Try) (*Action, Navigation,
 		if a.Status != ActionPending || n.Status != navigation.Running || n.Epoch != try.Epoch {
 			return nil
 		}
+		if a.Due > 0 {
+			return NotDue(a.Due)
+		}
 		var underWay bool
-		err := conn.QueryRow(ctx, sql("AttemptUnderWay"), a.ID, attemptLease).Scan(&underWay)
+		err := conn.QueryRow(ctx, sql("AttemptUnderWay"), args{"action": a.ID, "life": attemptLease}).Scan(&underWay)
 		if err != nil {
 			return err
 		} else if underWay {
 			return ErrUnderWay
 		}
-		batch.Queue(sql("LoseAttempts"), a.ID)
+		batch.Queue(sql("LoseAttempts"), args{"action": a.ID})
 		if a.Counted >= try.Most {
-			settleAction(batch, n, a, ActionFailed)
+			settleAction(batch, n, a, ActionFailed, 0)
 			return nil
 		}
 		a.Attempts, a.Counted, due = a.Attempts+1, a.Counted+1, a
-		batch.Queue(sql("BeginAttempt"), a.ID, a.Attempts, try.Worker)
+		batch.Queue(sql("BeginAttempt"), args{"action": a.ID, "attempt": a.Attempts, "worker": try.Worker})
 		return nil
 	})
 	if err != nil {
@@ -68,48 +66,44 @@ func (s *Store) BeginAttempt(ctx context.Context, try Try) (*Action, Navigation,
 
 // RenewAttempt says that an attempt is still running, which keeps another from beginning.
 func (s *Store) RenewAttempt(ctx context.Context, try Try, attempt int) error {
-	_, err := s.work.Exec(ctx, sql("RenewAttempt"), try.Action, attempt)
+	_, err := s.work.Exec(ctx, sql("RenewAttempt"), args{"action": try.Action, "attempt": attempt})
 	return err
 }
 
 // FinishAttempt records how an attempt ended, and returns the firing's status.
-func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending Ending) (ActionStatus, Navigation, error) {
+func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending navigation.Ending) (ActionStatus, Navigation, error) {
 	var status ActionStatus
 	n, err := s.changeAction(ctx, try, func(conn *pgx.Conn, n *Navigation, a *Action, batch *pgx.Batch) error {
 		outcome := ActionFailed
-		if ending.Succeeded {
+		if ending.Status == ActionSucceeded {
 			outcome = ActionSucceeded
 		}
 		var took time.Duration
-		err := conn.QueryRow(ctx, sql("FinishAttempt"), a.ID, attempt, outcome, toMessage(ending.Detail)).Scan(&took)
+		err := conn.QueryRow(ctx, sql("FinishAttempt"), args{
+			"action": a.ID, "attempt": attempt, "outcome": outcome, "detail": toMessage(ending.Detail),
+		}).Scan(&took)
 		if status = a.Status; errors.Is(err, pgx.ErrNoRows) {
 			// The attempt was closed as unknown meanwhile. A later one decides, but after a cancel there is none.
-			if ending.Succeeded && status == ActionSkipped {
+			if outcome == ActionSucceeded && status == ActionSkipped {
 				status = ActionSucceeded
-				settleAction(batch, n, a, status)
+				settleAction(batch, n, a, status, 0)
 			}
 			return nil
 		} else if err != nil {
 			return err
 		}
-		n.ActionTime, n.Bytes = n.ActionTime+took, n.Bytes+ending.Bytes
-		if ending.Succeeded || (a.Status == ActionPending && (ending.Permanent || a.Counted >= try.Most)) {
-			settleAction(batch, n, a, outcome)
-			status = outcome
+		if n.CountAttempt(ending, took); outcome == ActionSucceeded || a.Status == ActionPending {
+			status = ending.Status
+			settleAction(batch, n, a, status, ending.Wait)
 		}
 		return nil
 	})
 	return status, n, err
 }
 
-func settleAction(batch *pgx.Batch, n *Navigation, a *Action, status ActionStatus) {
-	batch.Queue(sql("SetActionStatus"), a.ID, status)
-	if a.Status == ActionPending {
-		n.ActionsPending--
-	}
-	if status == ActionFailed {
-		n.ActionsFailed++
-	}
+func settleAction(batch *pgx.Batch, n *Navigation, a *Action, status ActionStatus, wait time.Duration) {
+	batch.Queue(sql("SetActionStatus"), args{"action": a.ID, "status": status, "wait": wait})
+	n.CountSettled(a.Status, status)
 }
 
 // changeAction runs edit on a firing under its navigation's lock.
@@ -119,7 +113,7 @@ func (s *Store) changeAction(ctx context.Context, try Try, edit func(*pgx.Conn, 
 		var a Action
 		batch := begin()
 		queueLock(batch, try.Number, &n)
-		batch.Queue(selectActions("ActionByID"), try.Action).Query(func(rows pgx.Rows) (err error) {
+		batch.Queue(selectActions("ActionByID"), args{"action": try.Action}).Query(func(rows pgx.Rows) (err error) {
 			a, err = pgx.CollectExactlyOneRow(rows, scanAction)
 			return err
 		})

@@ -53,7 +53,7 @@ func (f *owedFiring) begin(want int, wantErr error) Navigation {
 
 func (f *owedFiring) succeed(attempt int, want ActionStatus) {
 	f.Helper()
-	if got, _, err := f.store.FinishAttempt(f.Context(), f.try, attempt, Ending{Succeeded: true}); got != want || err != nil {
+	if got, _, err := f.store.FinishAttempt(f.Context(), f.try, attempt, navigation.Ending{Status: ActionSucceeded}); got != want || err != nil {
 		f.Fatalf("the firing is %s (%v), want %s", got, err, want)
 	}
 }
@@ -106,7 +106,7 @@ func TestLostAttemptsCountAgainstTheCap(t *testing.T) {
 
 func TestAReplacedWorkflowBeginsNoAttempt(t *testing.T) {
 	f := newOwedFiring(t)
-	n, err := f.store.Resume(t.Context(), f.try.Number, f.plan, false)
+	n, err := f.store.Resume(t.Context(), f.try.Number, f.plan, Retry{})
 	stacktest.Require(t, err)
 	f.begin(0, nil)
 	f.try.Epoch = n.Epoch

@@ -2,6 +2,8 @@ package store
 
 import (
 	"context"
+	"maps"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -9,180 +11,110 @@ import (
 	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
-// Done is a task that has been handled, and waits to be committed.
-type Done struct {
-	Task *Task
-	engine.Finding
-	// Document is set if the task fetched it, and Packed if that gave a new description.
-	Document *engine.Document
-	Packed   *Packed
-	// Delegation is set in a navigation that delegates.
-	Delegation *engine.Delegation
-}
-
-// Progress is what a commit changed, for those who wait on the navigation.
-type Progress struct {
-	// Finished counts the documents done for each host; the empty host counts those that Ask did.
-	Finished map[string]int `json:"finished,omitempty"`
-	// ToDereference, ToAsk, Results and Actions are the navigation's counts after the commit.
-	ToDereference int64 `json:"to_dereference"`
-	ToAsk         int64 `json:"to_ask"`
-	Results       int64 `json:"results"`
-	Actions       int64 `json:"actions"`
-	Bytes         int64 `json:"bytes"`
-	// Commits orders announcements, which may come from several workers.
-	Commits int64 `json:"commits"`
-	Epoch   int32 `json:"epoch"`
-	// Ended is set when the navigation no longer runs.
-	Ended bool `json:"ended,omitempty"`
-}
-
-// Progress returns where the navigation stands.
-func (n *Navigation) Progress() Progress {
-	return Progress{
-		ToDereference: n.ToDereference, ToAsk: n.ToAsk, Results: n.Results, Actions: n.Actions, Bytes: n.Bytes,
-		Commits: n.commits, Epoch: n.Epoch, Ended: n.Status != navigation.Running,
-	}
-}
-
-// Commit records the work done, in one transaction: documents, triples, pairs, results, edges and
-// firings. A task whose lease has been taken back changes nothing.
-func (s *Store) Commit(ctx context.Context, number int32, plan *engine.Plan, worker string, done []*Done) (Progress, error) {
-	var progress Progress
-	err := transactionIn(ctx, s.commits, func(conn *pgx.Conn) error {
+// Commit implements [engine.Frontier], in one transaction.
+func (f *Frontier) Commit(ctx context.Context, done []*engine.Done) (progress engine.Progress, err error) {
+	err = transactionIn(ctx, f.store.commits, func(conn *pgx.Conn) error {
 		descriptions, batch, err := storeDescriptions(ctx, conn, done)
 		if err != nil {
 			return err
 		}
-		r := &recording{plan: plan, worker: worker, navigation: &Navigation{}, descriptions: descriptions, recent: &s.recent}
-		queueLock(batch, number, r.navigation)
-		var held []*Done
-		r.queueFinish(batch, number, done, &held)
+		t := &tables{Frontier: f, conn: conn, navigation: &Navigation{}, descriptions: descriptions}
+		queueLock(batch, f.number, t.navigation)
+		var finished []engine.Finished
+		f.queueFinish(batch, done, &finished)
 		if err := conn.SendBatch(ctx, batch).Close(); err != nil {
 			return err
 		}
-		if len(held) == 0 || r.navigation.Status != navigation.Running {
+		if len(finished) == 0 || t.navigation.Status != navigation.Running {
 			// Left open, the transaction is rolled back.
-			progress = r.navigation.Progress()
+			progress = t.navigation.Progress()
 			return nil
 		}
-		progress, err = r.commit(ctx, conn, held)
+		progress, err = t.record(ctx, finished)
 		return err
 	})
 	return progress, err
 }
 
-// recording is the part of a commit that runs under the navigation's lock.
-type recording struct {
-	plan         *engine.Plan
-	worker       string
-	navigation   *Navigation
-	descriptions map[key]int64
-	recent       *recentPairs
-	// finished counts the tasks taken out of the frontier, by host.
-	finished map[string]int
-	// late are the pairs that reached a document while it was being handled.
-	late []engine.Visit
-}
-
 // queueFinish takes the tasks out of the frontier, and collects those whose lease still held.
-func (r *recording) queueFinish(batch *pgx.Batch, number int32, done []*Done, held *[]*Done) {
-	keys, leases, read := make([]key, len(done)), make([]int64, len(done)), make([]int32, len(done))
-	for i, d := range done {
-		keys[i], leases[i], read[i] = keyOf(d.Task.URL), d.Task.Lease, d.Task.read
-	}
-	r.finished = map[string]int{}
-	batch.Queue(sql("FinishTasks"), number, keys, leases, read).Query(each(func(row pgx.Rows) error {
+func (f *Frontier) queueFinish(batch *pgx.Batch, done []*engine.Done, finished *[]engine.Finished) {
+	batch.Queue(sql("FinishTasks"), args{
+		"navigation": f.number,
+		"keys":       column(done, func(d *engine.Done) key { return unitKey(d.Task.Unit) }),
+		"leases":     column(done, func(d *engine.Done) int64 { return d.Task.Lease }),
+		"claimed":    column(done, func(d *engine.Done) int32 { return int32(d.Task.Claimed) }),
+	}).Query(each(func(row pgx.Rows) error {
 		var place int64
 		var host string
 		var late []byte
 		if err := row.Scan(&place, &host, &late); err != nil {
 			return err
 		}
-		*held = append(*held, done[place-1])
-		r.finished[host]++
-		if host == "" {
-			r.navigation.ToAsk--
-		} else {
-			r.navigation.ToDereference--
-		}
 		visits, err := decodeVisits(string(late))
-		r.late = append(r.late, visits...)
+		*finished = append(*finished, engine.Finished{Done: done[place-1], From: host, Late: visits})
 		return err
 	}))
 }
 
-// commit writes the findings and ends the transaction. Each round trip depends on the one before: new
-// pairs decide what joins the frontier, and the frontier's size whether the navigation is over.
-func (r *recording) commit(ctx context.Context, conn *pgx.Conn, done []*Done) (Progress, error) {
-	n := r.navigation
-	n.commits++
-	batch := &pgx.Batch{}
-	if r.plan.Route.Delegate {
-		done = r.queueDelegations(batch, done)
-	}
-	r.queueDocuments(batch, done)
-	pairs := r.queuePairs(batch, done)
-	r.queueNotes(batch, done)
-	if err := r.queueFirings(batch, done); err != nil {
-		return Progress{}, err
-	}
-	if err := conn.SendBatch(ctx, batch).Close(); err != nil {
-		return Progress{}, err
-	}
+// tables is [engine.Tables] in a transaction that holds the navigation's lock. Each round is one round trip.
+type tables struct {
+	*Frontier
+	conn         *pgx.Conn
+	navigation   *Navigation
+	descriptions map[key]int64
+	// sent are the pairs that went to Postgres, in this era of the recent pairs.
+	sent []storedPair
+	era  int
+}
 
-	batch = &pgx.Batch{}
-	r.queueResults(batch, done, pairs)
-	r.queueEdges(batch, done, pairs)
-	r.queueLeases(batch, done)
-	r.queueFrontier(batch, done, pairs)
-	if err := conn.SendBatch(ctx, batch).Close(); err != nil {
-		return Progress{}, err
-	}
+// recordUnleased records findings that came of no task, and ends the transaction.
+func (f *Frontier) recordUnleased(ctx context.Context, conn *pgx.Conn, n *Navigation, done []*engine.Done) error {
+	_, err := (&tables{Frontier: f, conn: conn, navigation: n}).record(ctx, engine.Unleased(done))
+	return err
+}
 
-	batch = &pgx.Batch{}
-	queueSave(batch, n)
-	progress := n.Progress()
-	progress.Finished = r.finished
-	if err := commit(ctx, conn, batch); err != nil {
-		return Progress{}, err
+// record writes the findings and ends the transaction.
+func (t *tables) record(ctx context.Context, finished []engine.Finished) (engine.Progress, error) {
+	progress, err := t.plan.Record(ctx, &t.navigation.State, t, finished)
+	if err != nil {
+		return engine.Progress{}, err
 	}
-	r.recent.add(pairs.sent, pairs.era)
+	counts := map[int64]int32{}
+	for _, f := range finished {
+		if f.Task != nil {
+			counts[f.Task.Lease]++
+		}
+	}
+	batch, leases := &pgx.Batch{}, slices.Collect(maps.Keys(counts))
+	batch.Queue(sql("CloseLeases"), args{
+		"leases": leases, "counts": column(leases, func(lease int64) int32 { return counts[lease] }), "life": LeaseTime,
+	})
+	queueSave(batch, t.navigation)
+	if err := commit(ctx, t.conn, batch); err != nil {
+		return engine.Progress{}, err
+	}
+	t.store.recent.add(t.sent, t.era)
 	return progress, nil
 }
 
-func (r *recording) queueDocuments(batch *pgx.Batch, done []*Done) {
-	n := r.navigation
-	queueDocuments(batch, n.Number, done, r.descriptions)
-	var direct []key
-	for _, d := range done {
-		d.Count(&n.Counts)
-		if d.Document != nil {
-			d.Document.Count(&n.Counts)
-		} else if d.Direct {
-			direct = append(direct, keyOf(d.URL))
-		}
-		for _, end := range d.DeadEnds {
-			batch.Queue(sql("MarkDeadEnd"), n.Number, keyOf(end.URL), end.Outcome, end.Cause, toMessage(end.Error)).
-				Query(each(func(pgx.Rows) error { engine.CountOutcome(&n.Counts, end.Outcome); return nil }))
-		}
+func (t *tables) AddFound(ctx context.Context, f *engine.Found) error {
+	batch := &pgx.Batch{}
+	t.queueDocuments(batch, f)
+	t.queueDelegated(batch, f.Delegated)
+	queueHosts(batch, t.number, f.Hosts)
+	t.queuePairs(batch, f.Pairs)
+	t.queueNotes(batch, f.Notes)
+	if err := t.queueFirings(batch, f.Firings); err != nil {
+		return err
 	}
-	if len(direct) > 0 {
-		batch.Queue(sql("MarkDirect"), n.Number, direct)
-	}
+	return t.conn.SendBatch(ctx, batch).Close()
 }
 
-func (r *recording) queueLeases(batch *pgx.Batch, done []*Done) {
-	finished := map[int64]int32{}
-	for _, d := range done {
-		if d.Task != nil {
-			finished[d.Task.Lease]++
-		}
-	}
-	var leases []int64
-	var counts []int32
-	for lease, count := range finished {
-		leases, counts = append(leases, lease), append(counts, count)
-	}
-	batch.Queue(sql("CloseLeases"), leases, counts, LeaseTime)
+func (t *tables) AddFollowing(ctx context.Context, f *engine.Following) (added engine.Added, err error) {
+	batch := &pgx.Batch{}
+	t.queueResults(batch, f.Results, &added)
+	t.queueEdges(batch, f.Edges)
+	t.queueFrontier(batch, f.Queue, &added)
+	err = t.conn.SendBatch(ctx, batch).Close()
+	return added, err
 }

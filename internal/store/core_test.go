@@ -9,7 +9,6 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/nautilod/swget/internal/engine"
-	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/services/connect"
@@ -46,22 +45,24 @@ func startByHand(t *testing.T, expression string, seeds ...string) *byHand {
 	return h
 }
 
+func (h *byHand) frontier() *Frontier { return h.store.Frontier(h.n.Number, h.plan, "w") }
+
 // claim takes all that can be fetched, by URL.
-func (h *byHand) claim() map[string]*Task {
-	leases, err := h.store.LeaseDereferences(h.Context(), h.n, Demand{Hosts: 10, Window: 10, Total: 100})
+func (h *byHand) claim() map[string]*engine.Task {
+	leases, err := h.frontier().Lease(h.Context(), engine.Demand{Hosts: 10, Window: 10, Total: 100})
 	h.check(err)
-	claimed := map[string]*Task{}
+	claimed := map[string]*engine.Task{}
 	for _, lease := range leases {
-		tasks, err := h.store.Claim(h.Context(), lease.ID, "w")
+		batch, err := h.frontier().Claim(h.Context(), lease.ID)
 		h.check(err)
-		for i := range tasks {
-			claimed[tasks[i].URL] = &tasks[i]
+		for _, task := range batch.Tasks {
+			claimed[task.URL] = task
 		}
 	}
 	return claimed
 }
 
-func (h *byHand) commit(task *Task, triples ...rdf.Triple) Navigation {
+func (h *byHand) commit(task *engine.Task, triples ...rdf.Triple) Navigation {
 	builder := rdf.NewBuilder("")
 	for _, triple := range triples {
 		builder.Add(triple)
@@ -70,7 +71,7 @@ func (h *byHand) commit(task *Task, triples ...rdf.Triple) Navigation {
 	document := &engine.Document{Document: web.Document{URL: task.URL, Outcome: web.OK, Graph: graph}, Triples: graph.Len()}
 	finding, err := h.plan.Step(h.Context(), document, task.Visits)
 	h.check(err)
-	_, err = h.store.Commit(h.Context(), h.n.Number, h.plan, "w", []*Done{{Task: task, Finding: finding, Document: document, Packed: Pack(graph)}})
+	_, err = h.frontier().Commit(h.Context(), []*engine.Done{{Task: task, Finding: finding, Document: document, Packed: Pack(graph)}})
 	h.check(err)
 	n, err := h.store.Get(h.Context(), h.n.Number)
 	h.check(err)
@@ -82,42 +83,6 @@ func knows(subject, object string) rdf.Triple {
 }
 
 const siteA, siteB = "http://a.example/", "http://b.example/"
-
-func TestOnlyTheLeaseHolderCommitsAndOnlyOnce(t *testing.T) {
-	h := startByHand(t, "(foaf:knows)*", siteA)
-	stale := h.claim()[siteA]
-	h.check(h.store.Release(t.Context(), h.n.Number, stale.Lease))
-	current := h.claim()[siteA]
-	if n := h.commit(stale, knows(siteA, "http://stale.example/")); n.Documents != 0 || n.Results != 1 {
-		t.Errorf("a lease that was taken back committed: %+v", n.Counts)
-	}
-	first := h.commit(current, knows(siteA, siteB))
-	if first.Documents != 1 || first.Results != 2 || first.ToDereference != 1 {
-		t.Errorf("after the commit: %+v", first.Counts)
-	}
-	if second := h.commit(current, knows(siteA, siteB)); second.Counts != first.Counts {
-		t.Errorf("the second commit changed %+v to %+v", first.Counts, second.Counts)
-	}
-}
-
-func TestAPairThatArrivesDuringTheFetchGoesToAsk(t *testing.T) {
-	h := startByHand(t, "(foaf:knows)*", siteA, siteB)
-	tasks := h.claim()
-	h.commit(tasks[siteA], knows(siteA, siteB+"#läte"))
-	if again := h.claim(); len(again) > 0 {
-		t.Errorf("a document in flight was leased again: %v", again)
-	}
-	if n := h.commit(tasks[siteB]); n.Status != navigation.Running || n.ToAsk != 1 || n.ToDereference != 0 {
-		t.Fatalf("%s with %+v", n.Status, n.Counts)
-	}
-	leases, err := h.store.LeaseAsks(t.Context(), h.n.Number, 10, 1)
-	h.check(err)
-	asks, err := h.store.Claim(t.Context(), leases[0].ID, "w")
-	h.check(err)
-	if len(asks[0].Visits) != 1 || asks[0].Visits[0].Node != siteB+"#läte" || asks[0].Known == nil {
-		t.Errorf("got %+v", asks[0])
-	}
-}
 
 func TestDescriptionsComeBackIntact(t *testing.T) {
 	h := startByHand(t, "foaf:knows", siteA)
@@ -141,7 +106,7 @@ func TestDescriptionsComeBackIntact(t *testing.T) {
 		}
 	}
 	h.commit(h.claim()[siteA], want...)
-	document, err := h.store.Document(t.Context(), h.n.Number, siteA)
+	document, err := h.store.Document(t.Context(), h.n.Number, engine.Unit{URL: siteA})
 	h.check(err)
 	if got := slices.Collect(document.Graph.Triples()); !slices.Equal(got, want) {
 		t.Errorf("%d triples went in, and %d others came out", len(want), len(got))

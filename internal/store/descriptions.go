@@ -8,6 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/rdf"
 )
 
@@ -17,15 +18,15 @@ var ErrPruned = errors.New("a reused description was pruned meanwhile")
 // storeDescriptions opens the transaction, stores the descriptions that the database lacks, and returns
 // the ID of each digest and a batch with what remains to be sent. It runs before the navigation's lock
 // is taken, so that workers do the heavy part side by side.
-func storeDescriptions(ctx context.Context, conn *pgx.Conn, done []*Done) (map[key]int64, *pgx.Batch, error) {
+func storeDescriptions(ctx context.Context, conn *pgx.Conn, done []*engine.Done) (map[key]int64, *pgx.Batch, error) {
 	fresh := map[key]*Packed{}
 	var digests []key
 	var lent []int64
 	for _, d := range done {
-		if d.Packed != nil && fresh[d.Packed.digest] == nil {
-			fresh[d.Packed.digest] = d.Packed
-			digests = append(digests, d.Packed.digest)
-		} else if d.Document != nil && d.Document.Reused {
+		if packed, ok := d.Packed.(*Packed); ok && fresh[packed.digest] == nil {
+			fresh[packed.digest] = packed
+			digests = append(digests, packed.digest)
+		} else if d.Document != nil && d.Document.Description != 0 {
 			lent = append(lent, d.Document.Description)
 		}
 	}
@@ -76,7 +77,7 @@ func storeDescriptions(ctx context.Context, conn *pgx.Conn, done []*Done) (map[k
 // Description reads a stored description.
 func (s *Store) Description(ctx context.Context, id int64) (*rdf.Graph, error) {
 	builder := rdf.NewBuilder("")
-	rows, _ := s.work.Query(ctx, sql("Description"), id)
+	rows, _ := s.work.Query(ctx, sql("Description"), args{"description": id})
 	var subjects []string
 	var lengths []int32
 	var stored block

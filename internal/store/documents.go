@@ -9,98 +9,133 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/source/web"
 )
 
+// withDocument returns a statement with the columns of a documentRow, from the table d, in place of {document}.
+func withDocument(name string) string {
+	return strings.Replace(sql(name), "{document}", sql("DocumentColumns"), 1)
+}
+
 // documentRow is a row of documents as read, perhaps all null from an outer join.
 type documentRow struct {
-	outcome, location, failure, syntax, warnings, etag, lastModified pgtype.Text
-	status, triples, description                                     pgtype.Int8
-	seeOther                                                         pgtype.Bool
-	freshUntil, fetchedAt                                            pgtype.Timestamptz
+	outcome, location, cause, failure, syntax, warnings, etag, lastModified, incoming pgtype.Text
+	status, triples, description                                                      pgtype.Int8
+	seeOther, lost                                                                    pgtype.Bool
+	freshUntil, fetchedAt                                                             pgtype.Timestamptz
 }
 
-// targets returns what to scan into: the given texts, then the document's columns.
-func (r *documentRow) targets(first ...*string) []any {
-	var targets []any
-	for _, text := range first {
-		targets = append(targets, text)
-	}
-	return append(targets, &r.outcome, &r.status, &r.location, &r.seeOther, &r.failure, &r.syntax, &r.warnings,
-		&r.etag, &r.lastModified, &r.freshUntil, &r.fetchedAt, &r.triples, &r.description)
+// targets returns what to scan into: the given ones, then the document's columns.
+func (r *documentRow) targets(first ...any) []any {
+	return append(first, &r.outcome, &r.status, &r.location, &r.seeOther, &r.cause, &r.failure, &r.syntax, &r.warnings,
+		&r.etag, &r.lastModified, &r.freshUntil, &r.fetchedAt, &r.triples, &r.description, &r.lost, &r.incoming)
 }
 
-func (r *documentRow) document(url string) *engine.Document {
+func (r *documentRow) document(unit engine.Unit) (d *engine.Document, err error) {
 	if !r.outcome.Valid {
-		return nil
+		return nil, nil
 	}
-	d := &engine.Document{FetchedAt: r.fetchedAt.Time, Triples: int(r.triples.Int64), Description: r.description.Int64}
-	d.URL, d.Outcome, d.Status = url, web.Outcome(r.outcome.String), int(r.status.Int64)
-	d.Location, d.SeeOther = fromText(r.location.String), r.seeOther.Bool
+	d = &engine.Document{
+		Source: unit.Source, FetchedAt: r.fetchedAt.Time, Triples: int(r.triples.Int64), Description: r.description.Int64, Lost: r.lost.Bool,
+	}
+	d.URL, d.Outcome, d.Status = unit.URL, web.Outcome(r.outcome.String), int(r.status.Int64)
+	d.Location, d.SeeOther, d.Cause = fromText(r.location.String), r.seeOther.Bool, fromText(r.cause.String)
 	d.Error, d.Syntax, d.FreshUntil = fromText(r.failure.String), r.syntax.String, r.freshUntil.Time
 	d.Validators = web.Validators{ETag: r.etag.String, LastModified: r.lastModified.String}
 	if r.warnings.Valid {
 		d.Warnings = strings.Split(fromText(r.warnings.String), "\n")
 	}
-	return d
+	d.Incoming, err = nautilod.ParseIncoming(r.incoming.String)
+	return d, err
 }
 
-// queueDocuments queues the insert of the documents that were fetched.
-func queueDocuments(batch *pgx.Batch, number int32, done []*Done, descriptions map[key]int64) {
-	var (
-		keys, locationKeys                      []key
-		urls, outcomes, locations, causes, errs []string
-		syntaxes, warnings, etags, modified     []string
-		statuses, triples                       []int32
-		direct, seeOther, reused                []bool
-		freshUntil, fetchedAt                   []pgtype.Timestamptz
-		sizes, ids                              []int64
-	)
-	for _, one := range done {
-		d := one.Document
-		if d == nil {
-			continue
+func (t *tables) queueDocuments(batch *pgx.Batch, f *engine.Found) {
+	var replaced []key
+	for _, d := range f.Read {
+		if d.Task.Known != nil {
+			replaced = append(replaced, unitKey(d.Task.Unit))
 		}
-		id := d.Description
-		if one.Packed != nil {
-			id = descriptions[one.Packed.digest]
-		}
-		lines := make([]string, len(d.Warnings))
-		for i, warning := range d.Warnings {
-			lines[i] = strings.ReplaceAll(warning, "\n", " ")
-		}
-		keys, locationKeys = append(keys, keyOf(d.URL)), append(locationKeys, keyOf(rdf.DocumentURL(d.Location)))
-		urls, locations = append(urls, toMessage(d.URL)), append(locations, toMessage(d.Location))
-		outcomes, statuses = append(outcomes, string(d.Outcome)), append(statuses, int32(d.Status))
-		causes, errs = append(causes, toMessage(d.Cause)), append(errs, toMessage(d.Error))
-		syntaxes, warnings = append(syntaxes, d.Syntax), append(warnings, toMessage(strings.Join(lines, "\n")))
-		etags, modified = append(etags, toMessage(d.Validators.ETag)), append(modified, toMessage(d.Validators.LastModified))
-		direct, seeOther, reused = append(direct, one.Direct), append(seeOther, d.SeeOther), append(reused, d.Reused)
-		freshUntil = append(freshUntil, pgtype.Timestamptz{Time: d.FreshUntil, Valid: true})
-		fetchedAt = append(fetchedAt, pgtype.Timestamptz{Time: d.FetchedAt, Valid: true})
-		sizes, triples, ids = append(sizes, d.Bytes), append(triples, int32(d.Triples)), append(ids, id)
 	}
-	if len(keys) > 0 {
-		batch.Queue(sql("InsertDocuments"), number, keys, urls, outcomes, statuses, direct, locations, locationKeys,
-			seeOther, causes, errs, syntaxes, warnings, etags, modified, freshUntil, fetchedAt, sizes, triples, ids, reused)
+	if len(replaced) > 0 {
+		batch.Queue(sql("DeleteDocuments"), args{"navigation": t.number, "keys": replaced})
+	}
+	if len(f.Read) > 0 {
+		batch.Queue(sql("InsertDocuments"), t.documentColumns(f.Read))
+	}
+	for _, e := range f.DeadEnds {
+		end := e.Value
+		batch.Queue(sql("MarkDeadEnd"), args{
+			"navigation": t.number, "key": keyOf(end.URL), "outcome": end.Outcome, "cause": end.Cause, "error": toMessage(end.Error),
+		}).Query(each(func(pgx.Rows) error { e.New = true; return nil }))
+	}
+	if len(f.Direct) > 0 {
+		batch.Queue(sql("MarkDirect"), args{"navigation": t.number, "keys": column(f.Direct, unitKey)})
 	}
 }
 
-// Document returns a navigation's record of a URL with its description, or nil if it has none.
-func (s *Store) Document(ctx context.Context, number int32, url string) (*engine.Document, error) {
-	var record documentRow
-	err := s.work.QueryRow(ctx, sql("Document"), number, keyOf(url)).Scan(record.targets()...)
-	if errors.Is(err, pgx.ErrNoRows) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
+func (t *tables) documentColumns(read []*engine.Done) args {
+	type document = *engine.Document
+	all := column(read, func(d *engine.Done) document { return d.Document })
+	text := func(of func(document) string) []string {
+		return column(all, func(d document) string { return toMessage(of(d)) })
 	}
-	document := record.document(url)
-	if document.Description != 0 {
+	return args{
+		"navigation": t.number, "variant": t.variant,
+		"keys":          column(all, func(d document) key { return unitKey(d.Unit()) }),
+		"urls":          text(func(d document) string { return d.URL }),
+		"sources":       text(func(d document) string { return d.Source }),
+		"incoming":      text(func(d document) string { return d.Incoming.String() }),
+		"outcomes":      text(func(d document) string { return string(d.Outcome) }),
+		"locations":     text(func(d document) string { return d.Location }),
+		"causes":        text(func(d document) string { return d.Cause }),
+		"errors":        text(func(d document) string { return d.Error }),
+		"syntaxes":      text(func(d document) string { return d.Syntax }),
+		"etags":         text(func(d document) string { return d.Validators.ETag }),
+		"last_modified": text(func(d document) string { return d.Validators.LastModified }),
+		"warnings": text(func(d document) string {
+			return strings.Join(column(d.Warnings, func(w string) string { return strings.ReplaceAll(w, "\n", " ") }), "\n")
+		}),
+		"location_keys": column(all, func(d document) key { return keyOf(rdf.DocumentURL(d.Location)) }),
+		"statuses":      column(all, func(d document) int16 { return int16(d.Status) }),
+		"see_other":     column(all, func(d document) bool { return d.SeeOther }),
+		"reused":        column(all, func(d document) bool { return d.Reused }),
+		"lost":          column(all, func(d document) bool { return d.Lost }),
+		"fresh_until":   column(all, func(d document) pgtype.Timestamptz { return toTime(d.FreshUntil) }),
+		"fetched_at":    column(all, func(d document) pgtype.Timestamptz { return pgtype.Timestamptz{Time: d.FetchedAt, Valid: true} }),
+		"bytes":         column(all, func(d document) int64 { return d.Bytes }),
+		"triples":       column(all, func(d document) int32 { return int32(d.Triples) }),
+		"direct":        column(read, func(d *engine.Done) bool { return d.Direct }),
+		"descriptions": column(read, func(d *engine.Done) int64 {
+			if packed, ok := d.Packed.(*Packed); ok {
+				return t.descriptions[packed.digest]
+			}
+			return d.Document.Description
+		}),
+	}
+}
+
+// Document returns a navigation's record of a unit with its description, or nil if it has none.
+func (s *Store) Document(ctx context.Context, number int32, unit engine.Unit) (*engine.Document, error) {
+	document, err := readDocument(ctx, s.work, number, unit)
+	if err == nil && document != nil && document.Description != 0 {
 		document.Graph, err = s.Description(ctx, document.Description)
 	}
 	return document, err
+}
+
+type rowReader interface {
+	QueryRow(ctx context.Context, statement string, arguments ...any) pgx.Row
+}
+
+func readDocument(ctx context.Context, db rowReader, number int32, unit engine.Unit) (*engine.Document, error) {
+	var record documentRow
+	err := db.QueryRow(ctx, withDocument("Document"), args{"navigation": number, "key": unitKey(unit)}).Scan(record.targets()...)
+	if err != nil && !errors.Is(err, pgx.ErrNoRows) {
+		return nil, err
+	}
+	return record.document(unit)
 }
 
 // Descriptions visits the description of every URL that a node led to, under that URL: where a

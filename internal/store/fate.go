@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 
 	"github.com/jackc/pgx/v5"
 
@@ -77,18 +76,14 @@ func (s *Snapshot) followRedirects(ctx context.Context, iri string, fate *Fate) 
 			return err
 		}
 		for _, visit := range visits {
-			if visit.Node == iri {
+			if visit.Node == rdf.IRI(iri) {
 				fate.Waiting[visit.State] = true
 			}
 		}
-		var record documentRow
-		err = s.tx.QueryRow(ctx, sql("Document"), s.Number, keyOf(url)).Scan(record.targets()...)
-		if errors.Is(err, pgx.ErrNoRows) {
-			return nil
-		} else if err != nil {
+		document, err := readDocument(ctx, s.tx, s.Number, engine.Unit{URL: url})
+		if document == nil {
 			return err
 		}
-		document := record.document(url)
 		if document.Outcome != web.Redirect {
 			if document.Outcome != web.OK {
 				fate.Failure = document

@@ -2,6 +2,7 @@ package store
 
 import (
 	"encoding/json"
+	"slices"
 	"strconv"
 
 	"github.com/jackc/pgx/v5"
@@ -10,189 +11,99 @@ import (
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/source/web"
 )
 
-const (
-	// edgesPerRow keeps a packed row of edges within a few pages.
-	edgesPerRow = 1000
-	// maxHost is more than DNS allows, and little enough for an index.
-	maxHost = 300
-)
+// edgesPerRow keeps a packed row of edges within a few pages.
+const edgesPerRow = 1000
 
-// found is a pair as one commit sees it.
-type found struct {
-	nautilod.Pair
-	// stored is set unless the pair is visited.
-	stored storedPair
-	// by is the finding that settled the pair, or nil if it needs its own document.
-	by *Done
-	// visited is set if the pair came out of the frontier, and new if this commit is the first to reach it.
-	visited, new bool
+// markNew returns the reader of an insert's rows, which name by their key the entries that were new.
+func markNew[K comparable, T any](keys []K, entries []*engine.Entry[T], scan func(pgx.Rows, *K) error) func(pgx.Rows) error {
+	byKey := make(map[K]*engine.Entry[T], len(keys))
+	for i, k := range keys {
+		byKey[k] = entries[i]
+	}
+	return each(func(row pgx.Rows) error {
+		k := keys[0]
+		if err := scan(row, &k); err != nil {
+			return err
+		}
+		byKey[k].New = true
+		return nil
+	})
 }
 
-// foundPairs are a commit's pairs, in the order found.
-type foundPairs struct {
-	all    []*found
-	byPair map[nautilod.Pair]*found
-	// sent are those that went to Postgres, in this era of the recent pairs.
-	sent []*found
-	era  int
-}
+func scanKey(row pgx.Rows, k *key) error { return row.Scan(k) }
 
-func (f *foundPairs) add(pair nautilod.Pair) *found {
-	one := f.byPair[pair]
-	if one == nil {
-		one = &found{Pair: pair}
-		f.byPair[pair], f.all = one, append(f.all, one)
+func (t *tables) queuePairs(batch *pgx.Batch, pairs []*engine.Entry[nautilod.Pair]) {
+	found := column(pairs, func(e *engine.Entry[nautilod.Pair]) node { return toNode(e.Value.Node) })
+	stored := make([]storedPair, len(pairs))
+	for i, e := range pairs {
+		stored[i] = storedPair{found[i].key, t.number, t.navigation.Epoch, int32(e.Value.State)}
 	}
-	return one
-}
-
-// queuePairs adds the findings' pairs to the visited set. Once the batch is sent, the new ones are marked.
-func (r *recording) queuePairs(batch *pgx.Batch, done []*Done) *foundPairs {
-	pairs := &foundPairs{byPair: make(map[nautilod.Pair]*found, 6*len(done))}
-	for _, d := range done {
-		if d.Task != nil {
-			for _, visit := range d.Task.Visits {
-				pairs.add(visit.Pair()).visited = true
-			}
-		}
-		for _, pair := range d.Settled {
-			if one := pairs.add(pair); one.by == nil {
-				one.by = d
-			}
-		}
-		for _, pair := range d.Next {
-			pairs.add(pair)
-		}
-	}
-	unvisited := make([]*found, 0, len(pairs.all))
-	for _, one := range pairs.all {
-		if !one.visited {
-			one.stored = storedPair{toNode(one.Node).key, r.navigation.Number, r.navigation.Epoch, int32(one.State)}
-			unvisited = append(unvisited, one)
-		}
-	}
-	if pairs.sent, pairs.era = r.recent.unknown(unvisited); len(pairs.sent) == 0 {
-		return pairs
-	}
-	byKey := make(map[storedPair]*found, len(pairs.sent))
-	var columns nodes
-	var states []int32
-	for _, one := range pairs.sent {
-		text, kind := toColumns(one.Node)
-		columns.add(node{one.stored.key, text, kind})
-		byKey[one.stored], states = one, append(states, one.stored.state)
-	}
-	inserted := storedPair{navigation: r.navigation.Number, epoch: r.navigation.Epoch}
-	batch.Queue(sql("InsertPairs"), r.navigation.Number, columns.keys, states, columns.texts, columns.kinds).
-		Query(each(func(row pgx.Rows) error {
-			if err := row.Scan(&inserted.key, &inserted.state); err != nil {
-				return err
-			}
-			byKey[inserted].new = true
-			r.navigation.Pairs++
-			return nil
-		}))
-	return pairs
-}
-
-// queueResults leaves out the results that must be stored already. A node becomes a result when its
-// pair is first reached, unless its description or a peer has a say.
-func (r *recording) queueResults(batch *pgx.Batch, done []*Done, pairs *foundPairs) {
-	delayed := r.plan.Rules.MaxTriples > 0 || r.plan.Route.Delegate
-	candidates := make(map[rdf.Term]bool, len(done))
-	for _, one := range pairs.all {
-		if one.new || delayed {
-			candidates[one.Node] = true
-		}
-	}
-	var columns nodes
-	for _, d := range done {
-		for _, result := range d.Results {
-			if candidates[result] {
-				delete(candidates, result)
-				columns.add(toNode(result))
-			}
-		}
-	}
-	if n := r.navigation; len(columns.keys) > 0 {
-		batch.Queue(sql("InsertResults"), n.Number, n.Results, columns.keys, columns.texts, columns.kinds).
-			Query(func(rows pgx.Rows) error {
-				rows.Close()
-				n.Results += rows.CommandTag().RowsAffected()
-				return rows.Err()
-			})
-	}
-}
-
-func (r *recording) queueNotes(batch *pgx.Batch, done []*Done) {
-	var columns nodes
-	var states []int32
-	var kinds, hosts, details []string
-	var own, handledIn []key
-	for _, d := range done {
-		for _, note := range d.Notes {
-			columns.add(toNode(note.Node))
-			states, kinds = append(states, int32(engine.NoteState(note))), append(kinds, string(note.Kind))
-			hosts, details = append(hosts, toMessage(engine.Host(note.Node))), append(details, toMessage(note.Detail))
-			mine := keyOf(rdf.DocumentURL(note.Node.Value))
-			own, handledIn = append(own, mine), append(handledIn, keyOf(d.URL))
-		}
-	}
-	if len(states) == 0 {
+	var unknown []int
+	if unknown, t.era = t.store.recent.unknown(stored); len(unknown) == 0 {
 		return
 	}
-	batch.Queue(sql("InsertNotes"), r.navigation.Number, columns.keys, states, kinds, hosts, columns.texts, details, own, handledIn).
-		Query(each(func(row pgx.Rows) error {
-			var kind nautilod.NoteKind
-			err := row.Scan(&kind)
-			engine.CountNote(&r.navigation.Counts, kind)
-			return err
-		}))
+	t.sent = column(unknown, func(i int) storedPair { return stored[i] })
+	entries := column(unknown, func(i int) *engine.Entry[nautilod.Pair] { return pairs[i] })
+	batch.Queue(sql("InsertPairs"), args{
+		"navigation": t.number,
+		"keys":       column(t.sent, func(p storedPair) key { return p.key }),
+		"states":     column(t.sent, func(p storedPair) int32 { return p.state }),
+		"nodes":      column(unknown, func(i int) string { return found[i].text }),
+		"types":      column(unknown, func(i int) string { return found[i].kind }),
+	}).Query(markNew(t.sent, entries, func(row pgx.Rows, p *storedPair) error { return row.Scan(&p.key, &p.state) }))
 }
 
-func (r *recording) queueFirings(batch *pgx.Batch, done []*Done) error {
-	n, actions := r.navigation, r.plan.Automaton.Actions()
-	seen := map[key]bool{}
-	var columns nodes
-	var indexes []int32
-	var names, rows, statuses []string
-	for _, d := range done {
-		for _, firing := range d.Firings {
-			one := toNode(firing.Node)
-			one.key = keyOf(n.salt, strconv.Itoa(firing.Action), one.kind, one.text)
-			if seen[one.key] {
-				continue
-			}
-			seen[one.key] = true
-			action := actions[firing.Action]
-			table, err := json.Marshal(mapRows(navigation.Rows(action.Vars, firing.Rows), toText))
-			if err != nil {
-				return err
-			}
-			status := ActionPending
-			if r.plan.Route.DryRun {
-				status = ActionSkipped
-			} else if action.Name == navigation.Emit {
-				status = ActionSucceeded
-			}
-			columns.add(one)
-			indexes, names = append(indexes, int32(firing.Action)), append(names, action.Name)
-			rows, statuses = append(rows, string(table)), append(statuses, string(status))
-		}
+func (t *tables) queueNotes(batch *pgx.Batch, notes []*engine.Entry[engine.Note]) {
+	if len(notes) == 0 {
+		return
 	}
-	if len(seen) == 0 {
+	type note = *engine.Entry[engine.Note]
+	type noteKey struct {
+		key   key
+		state int32
+		kind  string
+	}
+	keys := column(notes, func(e note) noteKey {
+		return noteKey{toNode(e.Value.Node).key, int32(e.Value.State), string(e.Value.Kind)}
+	})
+	own := func(e note) engine.Unit { return t.plan.Locate(engine.Visit{Pair: nautilod.Pair{Node: e.Value.Node}}) }
+	batch.Queue(sql("InsertNotes"), args{
+		"navigation": t.number,
+		"keys":       column(keys, func(k noteKey) key { return k.key }),
+		"states":     column(keys, func(k noteKey) int32 { return k.state }),
+		"kinds":      column(keys, func(k noteKey) string { return k.kind }),
+		"hosts":      column(notes, func(e note) string { return toMessage(e.Value.Host) }),
+		"nodes":      column(notes, func(e note) string { return textOf(e.Value.Node) }),
+		"details":    column(notes, func(e note) string { return toMessage(e.Value.Detail) }),
+		"own":        column(notes, func(e note) key { return unitKey(own(e)) }),
+		"handled_in": column(notes, func(e note) key { return unitKey(engine.Unit{URL: e.Value.HandledIn, Source: own(e).Source}) }),
+	}).Query(markNew(keys, notes, func(row pgx.Rows, k *noteKey) error { return row.Scan(&k.key, &k.state, &k.kind) }))
+}
+
+func (t *tables) queueFirings(batch *pgx.Batch, firings []*engine.Entry[engine.Firing]) (err error) {
+	if len(firings) == 0 {
 		return nil
 	}
-	batch.Queue(sql("InsertFirings"), n.Number, n.Actions, columns.keys, indexes, names, columns.texts, columns.kinds,
-		rows, statuses, r.worker).QueryRow(func(row pgx.Row) error {
-		var fired, pending int64
-		err := row.Scan(&fired, &pending)
-		n.Actions, n.ActionsPending = n.Actions+fired, n.ActionsPending+pending
-		return err
-	})
+	type firing = *engine.Entry[engine.Firing]
+	n := t.navigation
+	nodes := column(firings, func(e firing) node { return toNode(e.Value.Node) })
+	keys, rows := make([]key, len(firings)), make([][]byte, len(firings))
+	for i, e := range firings {
+		keys[i] = keyOf(n.salt, strconv.Itoa(e.Value.Index), nodes[i].kind, nodes[i].text)
+		if rows[i], err = json.Marshal(mapRows(e.Value.Clone().Rows, toText)); err != nil {
+			return err
+		}
+	}
+	batch.Queue(sql("InsertFirings"), args{
+		"navigation": t.number, "after": n.Actions, "worker": t.worker, "keys": keys, "rows": rows,
+		"indexes":  column(firings, func(e firing) int32 { return int32(e.Value.Index) }),
+		"actions":  column(firings, func(e firing) string { return e.Value.Action }),
+		"statuses": column(firings, func(e firing) string { return string(e.Value.Status) }),
+		"nodes":    column(nodes, func(n node) string { return n.text }),
+		"types":    column(nodes, func(n node) string { return n.kind }),
+	}).Query(markNew(keys, firings, scanKey))
 	return nil
 }
 
@@ -200,95 +111,76 @@ func (r *recording) queueFirings(batch *pgx.Batch, done []*Done) error {
 func mapRows(rows []navigation.Row, convert func(string) string) []navigation.Row {
 	for _, row := range rows {
 		for name, term := range row {
-			term.Value, term.Datatype = convert(term.Value), convert(term.Datatype)
+			term.Value, term.Datatype, term.Language = convert(term.Value), convert(term.Datatype), convert(term.Language)
 			row[name] = term
 		}
 	}
 	return rows
 }
 
-// queueEdges stores the edges out of the pairs that this commit handles for the first time. Step
-// does not know the visited set, so within a document it may go over ground already covered.
-func (r *recording) queueEdges(batch *pgx.Batch, done []*Done, pairs *foundPairs) {
-	type columns struct {
-		documents, fromNodes, standIns, predicates, toNodes, toTypes []string
-		fromStates, toStates                                         []int32
-		inverse                                                      []bool
-	}
-	var c columns
-	flush := func() {
-		batch.Queue(sql("InsertEdges"), r.navigation.Number, c.documents, c.fromNodes, c.fromStates, c.standIns,
-			c.predicates, c.inverse, c.toNodes, c.toTypes, c.toStates)
-		c = columns{}
-	}
-	for _, d := range done {
-		document := toMessage(d.URL)
-		for _, edge := range d.Edges {
-			if source := pairs.byPair[edge.From]; source.by != d || (!source.new && !source.visited) {
-				continue
-			}
-			from := textOf(edge.From.Node)
-			to, kind := toColumns(edge.To.Node)
-			c.documents, c.fromNodes = append(c.documents, document), append(c.fromNodes, from)
-			c.standIns, c.predicates = append(c.standIns, toText(edge.StandIn)), append(c.predicates, toText(edge.Predicate))
-			c.toNodes, c.toTypes, c.inverse = append(c.toNodes, to), append(c.toTypes, kind), append(c.inverse, edge.Inverse)
-			c.fromStates, c.toStates = append(c.fromStates, int32(edge.From.State)), append(c.toStates, int32(edge.To.State))
-			if len(c.documents) == edgesPerRow {
-				flush()
-			}
-		}
-	}
-	if len(c.documents) > 0 {
-		flush()
-	}
-}
-
-// queueFrontier queues the pairs that need a document, one row for each document.
-func (r *recording) queueFrontier(batch *pgx.Batch, done []*Done, pairs *foundPairs) {
-	var keys []key
-	var urls, hosts []string
-	var priorities []int32
-	var lines [][]byte
-	rows := map[string]int{}
-	add := func(visit engine.Visit) {
-		url, priority := visit.URL(), int32(r.plan.Priority(visit.State))
-		row, ok := rows[url]
-		if !ok {
-			row, rows[url] = len(keys), len(keys)
-			keys, urls, hosts = append(keys, keyOf(url)), append(urls, toMessage(url)), append(hosts, HostKey(web.HostOf(url)))
-			priorities, lines = append(priorities, priority), append(lines, nil)
-		}
-		priorities[row], lines[row] = min(priorities[row], priority), appendVisit(lines[row], visit)
-	}
-	for _, visit := range r.late {
-		add(visit)
-	}
-	for _, d := range done {
-		for _, visit := range d.Redirected {
-			add(visit)
-		}
-	}
-	for _, one := range pairs.all {
-		if one.new && one.by == nil {
-			add(engine.Visit{Node: one.Node.Value, State: one.State})
-		}
-	}
-	if len(keys) == 0 {
+func (t *tables) queueResults(batch *pgx.Batch, results []rdf.Term, added *engine.Added) {
+	if len(results) == 0 {
 		return
 	}
-	n := r.navigation
-	batch.Queue(sql("Enqueue"), n.Number, n.commits, keys, urls, priorities, lines, hosts).QueryRow(func(row pgx.Row) error {
-		var toDereference, toAsk int64
-		err := row.Scan(&toDereference, &toAsk)
-		n.ToDereference, n.ToAsk = n.ToDereference+toDereference, n.ToAsk+toAsk
-		return err
+	nodes := column(results, toNode)
+	batch.Queue(sql("InsertResults"), args{
+		"navigation": t.number, "after": t.navigation.Results,
+		"keys":  column(nodes, func(n node) key { return n.key }),
+		"nodes": column(nodes, func(n node) string { return n.text }),
+		"types": column(nodes, func(n node) string { return n.kind }),
+	}).Query(func(rows pgx.Rows) error {
+		rows.Close()
+		added.Results = rows.CommandTag().RowsAffected()
+		return rows.Err()
 	})
 }
 
-// HostKey returns a host in the form that the frontier groups by: never empty, and never too long to index.
-func HostKey(host string) string {
-	if host == "" || len(host) > maxHost {
-		return "?"
+func (t *tables) queueEdges(batch *pgx.Batch, all []engine.Edges) {
+	type edge struct {
+		*nautilod.Edge
+		document string
 	}
-	return toMessage(host)
+	var edges []edge
+	for _, in := range all {
+		document := toMessage(in.URL)
+		for i := range in.Edges {
+			edges = append(edges, edge{&in.Edges[i], document})
+		}
+	}
+	typeOfTerm := func(term rdf.Term) string { _, kind := toColumns(term); return kind }
+	for row := range slices.Chunk(edges, edgesPerRow) {
+		var fromTypes []string
+		if slices.ContainsFunc(row, func(e edge) bool { return e.Predicate != "" && !e.From.Node.IsResource() }) {
+			fromTypes = column(row, func(e edge) string { return typeOfTerm(e.From.Node) })
+		}
+		batch.Queue(sql("InsertEdges"), args{
+			"navigation":  t.number,
+			"documents":   column(row, func(e edge) string { return e.document }),
+			"from_nodes":  column(row, func(e edge) string { return textOf(e.From.Node) }),
+			"from_types":  fromTypes,
+			"from_states": column(row, func(e edge) int32 { return int32(e.From.State) }),
+			"stand_ins":   column(row, func(e edge) string { return toText(e.StandIn) }),
+			"predicates":  column(row, func(e edge) string { return toText(e.Predicate) }),
+			"inverse":     column(row, func(e edge) bool { return e.Inverse }),
+			"to_nodes":    column(row, func(e edge) string { return textOf(e.To.Node) }),
+			"to_types":    column(row, func(e edge) string { return typeOfTerm(e.To.Node) }),
+			"to_states":   column(row, func(e edge) int32 { return int32(e.To.State) }),
+		})
+	}
+}
+
+func (t *tables) queueFrontier(batch *pgx.Batch, queue []*engine.Queued, added *engine.Added) {
+	if len(queue) == 0 {
+		return
+	}
+	type queued = *engine.Queued
+	batch.Queue(sql("Enqueue"), args{
+		"navigation": t.number, "position": t.navigation.Commits,
+		"keys":       column(queue, func(q queued) key { return unitKey(q.Unit) }),
+		"urls":       column(queue, func(q queued) string { return toMessage(q.URL) }),
+		"hosts":      column(queue, func(q queued) string { return toMessage(q.Host()) }),
+		"priorities": column(queue, func(q queued) int32 { return int32(q.Priority) }),
+		"visits":     column(queue, func(q queued) []byte { return encodeVisits(q.Visits) }),
+		"read":       column(queue, func(q queued) bool { return q.Read }),
+	}).QueryRow(func(row pgx.Row) error { return row.Scan(&added.ToDereference, &added.ToAsk) })
 }

@@ -6,8 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -19,45 +17,30 @@ import (
 
 // Navigation is a navigation's row, without its route.
 type Navigation struct {
-	navigation.Counts
+	navigation.State
 	// Number is the navigation's key in every other table.
-	Number int32
-	// Epoch tells the current workflow from those that it replaced.
-	Epoch      int32
-	ID         string
-	Expression string
-	Schedule   string
-	Status     navigation.Status
-	StopReason string
-	Budgets    route.Budgets
-	PerHost    int
-	StartedAt  time.Time
-	FinishedAt *time.Time
-	// Quiet is how long ago the workflow last gave a sign of life.
-	Quiet time.Duration
+	Number   int32
+	Schedule string
+	// Quiet is how long the workflow's next sign of life is overdue, and Resting how long it will still sleep.
+	Quiet, Resting time.Duration
 
-	commits int64
-	salt    string
+	salt string
 }
 
-// Report returns the navigation's summary, without its problems and hints.
-func (n *Navigation) Report() navigation.Report {
-	report := n.Counts.Report(n.Budgets)
-	report.ID, report.Expression, report.Status, report.StopReason = n.ID, n.Expression, n.Status, n.StopReason
-	report.StartedAt, report.FinishedAt = n.StartedAt, n.FinishedAt
-	return report
-}
+// Progress returns where the navigation stands.
+func (n *Navigation) Progress() engine.Progress { return engine.ProgressOf(&n.State) }
 
 func (n *Navigation) scan(row pgx.Row) error {
 	err := row.Scan(&n.Number, &n.Epoch, &n.ID, &n.Expression, &n.Schedule, &n.Status, &n.StopReason,
-		&n.Budgets.MaxDocuments, &n.Budgets.MaxResults, &n.Budgets.MaxBytes, &n.Budgets.Timeout, &n.PerHost,
-		&n.StartedAt, &n.FinishedAt, &n.Quiet, &n.commits, &n.salt,
+		&n.Budgets.MaxDocuments, &n.Budgets.MaxResults, &n.Budgets.MaxBytes, &n.Budgets.Timeout,
+		&n.StartedAt, &n.FinishedAt, &n.Quiet, &n.Commits, &n.salt,
 		&n.Elapsed, &n.TestTime, &n.ActionTime, &n.Results, &n.Pairs, &n.ToDereference, &n.ToAsk,
-		&n.Documents, &n.Failed, &n.Skipped, &n.Triples, &n.Bytes, &n.Warnings, &n.TestsTimedOut,
+		&n.Documents, &n.Failed, &n.Skipped, &n.Lost, &n.Triples, &n.Bytes, &n.Warnings, &n.TestsTimedOut,
 		&n.Actions, &n.ActionsPending, &n.ActionsFailed, &n.SeedRead, &n.SeedFailure)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return &UserError{Message: "the navigation no longer exists", Missing: true}
 	}
+	n.Quiet, n.Resting = max(n.Quiet, 0), max(-n.Quiet, 0)
 	return err
 }
 
@@ -65,22 +48,27 @@ func selectNavigations(rest string) string { return sql("SelectNavigations") + "
 
 // queueLock takes the navigation's row lock and reads the row into n.
 func queueLock(batch *pgx.Batch, number int32, n *Navigation) {
-	batch.Queue(selectNavigations("LockedByNumber"), number).QueryRow(n.scan)
+	batch.Queue(selectNavigations("LockedByNumber"), args{"navigation": number}).QueryRow(n.scan)
 }
 
 // queueSave writes the locked row back, having first ended the navigation if it is over.
 func queueSave(batch *pgx.Batch, n *Navigation) {
-	if n.Status == navigation.Running {
-		n.Status, n.StopReason = n.Verdict(n.Budgets)
-	}
-	batch.Queue(sql("SaveNavigation"), n.Number, n.Status, toMessage(n.StopReason), n.commits,
-		n.TestTime, n.ActionTime, n.Results, n.Pairs, n.ToDereference, n.ToAsk,
-		n.Documents, n.Failed, n.Skipped, n.Triples, n.Bytes, n.Warnings, n.TestsTimedOut,
-		n.Actions, n.ActionsPending, n.ActionsFailed, n.SeedRead, toMessage(n.SeedFailure))
+	n.Settle()
+	batch.Queue(sql("SaveNavigation"), args{
+		"navigation": n.Number, "status": n.Status, "stop_reason": toMessage(n.StopReason), "commits": n.Commits,
+		"test_time": n.TestTime, "action_time": n.ActionTime, "results": n.Results, "pairs": n.Pairs,
+		"to_dereference": n.ToDereference, "to_ask": n.ToAsk, "documents": n.Documents, "failed": n.Failed,
+		"skipped": n.Skipped, "lost": n.Lost, "triples": n.Triples, "bytes": n.Bytes, "warnings": n.Warnings,
+		"tests_timed_out": n.TestsTimedOut, "actions": n.Actions, "actions_pending": n.ActionsPending,
+		"actions_failed": n.ActionsFailed, "seed_read": n.SeedRead, "seed_failure": toMessage(n.SeedFailure),
+	})
 	if n.Status != navigation.Running {
-		batch.Queue(sql("ReleaseNavigation"), n.Number)
+		batch.Queue(sql("ReleaseNavigation"), n.named())
 	}
 }
+
+// named is the one argument of a statement about the navigation.
+func (n *Navigation) named() args { return args{"navigation": n.Number} }
 
 // change runs edit on the locked row, then saves the row along with whatever edit queued.
 func (s *Store) change(ctx context.Context, number int32, edit func(*Navigation, *pgx.Batch) error) (Navigation, error) {
@@ -108,23 +96,21 @@ func (s *Store) Create(ctx context.Context, id, schedule string, plan *engine.Pl
 	if err != nil {
 		return Navigation{}, false, err
 	}
-	public, secrets, err := encodeRoute(plan.Route)
+	settings, err := routeColumns(plan.Route)
 	if err != nil {
 		return Navigation{}, false, err
 	}
+	settings["id"], settings["schedule"], settings["expression"] = id, schedule, toText(plan.Route.PublicExpression())
 	var n Navigation
 	created := false
 	err = s.transaction(ctx, func(conn *pgx.Conn) error {
-		batch, b := begin(), plan.Route.Budgets
-		batch.Queue(sql("CreateNavigation"), id, toText(plan.Route.PublicExpression()), public, secrets, schedule,
-			variant(plan.Route), b.MaxDocuments, b.MaxResults, b.MaxBytes, b.Timeout, plan.Route.Network.PerHost,
-		).Query(each(func(pgx.Rows) error { created = true; return nil }))
-		batch.Queue(selectNavigations("ByID"), id).QueryRow(n.scan)
+		batch := begin()
+		batch.Queue(sql("CreateNavigation"), settings).Query(each(func(pgx.Rows) error { created = true; return nil }))
+		batch.Queue(selectNavigations("ByID"), args{"id": id}).QueryRow(n.scan)
 		if err := conn.SendBatch(ctx, batch).Close(); err != nil || !created {
 			return err
 		}
-		_, err := (&recording{plan: plan, navigation: &n, recent: &s.recent}).commit(ctx, conn, []*Done{{Finding: seeds}})
-		return err
+		return s.Frontier(n.Number, plan, "").recordUnleased(ctx, conn, &n, seeds)
 	})
 	return n, created, overlap(err)
 }
@@ -138,10 +124,13 @@ func encodeRoute(r route.Route) (public, secrets string, err error) {
 	return string(open), string(hidden), err
 }
 
-// variant sums up the settings that decide what a URL is read as, or who may read it.
-func variant(r route.Route) key {
-	return keyOf(r.Replay, r.Secrets.Proxy, fmt.Sprint(r.Secrets.Headers), strings.Join(r.Domains, ","),
-		fmt.Sprint(r.Strict, r.Network.AllowPrivate, r.Network.IgnoreRobots), strconv.FormatInt(r.Network.MaxDocSize, 10))
+// routeColumns returns what a navigation's row has of its route.
+func routeColumns(r route.Route) (args, error) {
+	public, secrets, err := encodeRoute(r)
+	return args{
+		"route": public, "secrets": secrets, "variant": r.Variant(), "per_host": r.Network.PerHost, "timeout": r.Budgets.Timeout,
+		"max_documents": r.Budgets.MaxDocuments, "max_results": r.Budgets.MaxResults, "max_bytes": r.Budgets.MaxBytes,
+	}, err
 }
 
 // Find returns the navigation with the given ID, unless it has been pruned.
@@ -153,7 +142,7 @@ func (s *Store) Find(ctx context.Context, id string) (Navigation, error) {
 // FindEvenPruned is Find for those who need only the navigation's row or its firings.
 func (s *Store) FindEvenPruned(ctx context.Context, id string) (Navigation, error) {
 	var n Navigation
-	err := n.scan(s.work.QueryRow(ctx, selectNavigations("ByID"), toMessage(id)))
+	err := n.scan(s.work.QueryRow(ctx, selectNavigations("ByID"), args{"id": toMessage(id)}))
 	if missing, ok := errors.AsType[*UserError](err); ok {
 		missing.Message = fmt.Sprintf("no navigation is named %q: swget list shows them all", id)
 	}
@@ -163,19 +152,19 @@ func (s *Store) FindEvenPruned(ctx context.Context, id string) (Navigation, erro
 // Get returns the navigation with the given number, unless it has been pruned.
 func (s *Store) Get(ctx context.Context, number int32) (Navigation, error) {
 	var n Navigation
-	err := n.scan(s.work.QueryRow(ctx, selectNavigations("ByNumber"), number))
+	err := n.scan(s.work.QueryRow(ctx, selectNavigations("ByNumber"), args{"navigation": number}))
 	return n, cmp.Or(err, n.unlessPruned())
 }
 
 // List returns a page of navigations, newest first.
 func (s *Store) List(ctx context.Context, offset, limit int) ([]Navigation, error) {
-	rows, _ := s.read.Query(ctx, selectNavigations("NewestFirst"), offset, limit)
+	rows, _ := s.read.Query(ctx, selectNavigations("NewestFirst"), args{"offset": offset, "limit": limit})
 	return collectNavigations(rows)
 }
 
 // Abandoned returns the running navigations whose workflow has been quiet for the given time.
 func (s *Store) Abandoned(ctx context.Context, quiet time.Duration) ([]Navigation, error) {
-	rows, _ := s.read.Query(ctx, selectNavigations("Abandoned"), quiet)
+	rows, _ := s.read.Query(ctx, selectNavigations("Abandoned"), args{"quiet": quiet})
 	return collectNavigations(rows)
 }
 
@@ -188,11 +177,16 @@ func collectNavigations(rows pgx.Rows) ([]Navigation, error) {
 
 // Route returns a navigation's route, secrets included.
 func (s *Store) Route(ctx context.Context, number int32) (route.Route, error) {
+	r, _, err := s.route(ctx, number)
+	return r, err
+}
+
+func (s *Store) route(ctx context.Context, number int32) (r route.Route, scheduled bool, err error) {
 	var public, secrets []byte
-	if err := s.work.QueryRow(ctx, sql("Route"), number).Scan(&public, &secrets); err != nil {
-		return route.Route{}, err
+	if err = s.work.QueryRow(ctx, sql("Route"), args{"navigation": number}).Scan(&public, &secrets, &scheduled); err == nil {
+		r, err = decodeRoute(public, secrets)
 	}
-	return decodeRoute(public, secrets)
+	return r, scheduled, err
 }
 
 func decodeRoute(public, secrets []byte) (r route.Route, err error) {
@@ -204,7 +198,7 @@ func decodeRoute(public, secrets []byte) (r route.Route, err error) {
 
 // Plan returns a navigation's route, compiled.
 func (s *Store) Plan(ctx context.Context, number int32) (*engine.Plan, error) {
-	r, err := s.Route(ctx, number)
+	r, scheduled, err := s.route(ctx, number)
 	if err != nil {
 		return nil, err
 	}
@@ -212,5 +206,6 @@ func (s *Store) Plan(ctx context.Context, number int32) (*engine.Plan, error) {
 	if err != nil {
 		return nil, &UserError{Message: err.Error()}
 	}
+	plan.Harvest = scheduled
 	return plan, nil
 }

@@ -30,7 +30,7 @@ func (n *Navigation) unlessPruned() error {
 
 // EndedBefore returns the navigations that have not run for the given time, oldest first.
 func (s *Store) EndedBefore(ctx context.Context, age time.Duration) ([]Navigation, error) {
-	rows, _ := s.read.Query(ctx, selectNavigations("EndedBefore"), age)
+	rows, _ := s.read.Query(ctx, selectNavigations("EndedBefore"), args{"age": age})
 	return collectNavigations(rows)
 }
 
@@ -40,7 +40,7 @@ func (s *Store) EndedBefore(ctx context.Context, age time.Duration) ([]Navigatio
 func (s *Store) Prune(ctx context.Context, seen Navigation, audit bool) (pruned bool, err error) {
 	err = pgx.BeginFunc(ctx, s.read, func(tx pgx.Tx) error {
 		var n Navigation
-		err := n.scan(tx.QueryRow(ctx, selectNavigations("LockedByNumber"), seen.Number))
+		err := n.scan(tx.QueryRow(ctx, selectNavigations("LockedByNumber"), seen.named()))
 		if _, gone := errors.AsType[*UserError](err); gone {
 			return nil
 		}
@@ -53,7 +53,7 @@ func (s *Store) Prune(ctx context.Context, seen Navigation, audit bool) (pruned 
 		}
 		batch := &pgx.Batch{}
 		for _, statement := range []string{"MarkPruned", "ForgetWalk", firings, "DeleteUnaudited"} {
-			batch.Queue(sql(statement), n.Number)
+			batch.Queue(sql(statement), n.named())
 		}
 		return tx.SendBatch(ctx, batch).Close()
 	})

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -13,7 +14,7 @@ import (
 // Results returns the results whose positions are above after and at most through. Positions follow
 // commit order and have no gaps, so a reader that goes on from where it stopped misses none.
 func (s *Store) Results(ctx context.Context, number int32, after, through int64) ([]rdf.Term, error) {
-	rows, _ := s.work.Query(ctx, sql("Results"), number, after, through)
+	rows, _ := s.work.Query(ctx, sql("Results"), args{"navigation": number, "after": after, "through": through})
 	var text, kind string
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (rdf.Term, error) {
 		if err := row.Scan(&text, &kind); err != nil {
@@ -23,7 +24,7 @@ func (s *Store) Results(ctx context.Context, number int32, after, through int64)
 	})
 }
 
-// Summary returns a navigation's report with its problems and, if it found nothing, the likely causes.
+// Summary returns a navigation's report with its problems, what it waits for and, if it found nothing, the likely causes.
 func (s *Store) Summary(ctx context.Context, n Navigation) (navigation.Report, error) {
 	report := n.Report()
 	if n.Failed+n.Skipped+n.ActionsFailed > 0 {
@@ -39,6 +40,12 @@ func (s *Store) Summary(ctx context.Context, n Navigation) (navigation.Report, e
 		}
 	}
 	var err error
+	if report.Waiting, err = s.Waits(ctx, n); err != nil {
+		return report, err
+	}
+	if report.Trouble, err = s.Trouble(ctx, n); err != nil {
+		return report, err
+	}
 	if report.Engines, err = s.engines(ctx, n); err != nil || n.Results > 0 || n.Status != navigation.Complete {
 		return report, err
 	}
@@ -56,14 +63,30 @@ func (s *Store) hints(ctx context.Context, number int32) ([]string, error) {
 	var samples []engine.Visit
 	args := pgx.StrictNamedArgs{"navigation": number, "each": engine.SamplesPerState}
 	err = s.scan(ctx, "SamplePairs", args, func(row pgx.Rows) error {
+		var iri string
 		var visit engine.Visit
-		err := row.Scan(&visit.Node, &visit.State)
-		visit.Node = fromText(visit.Node)
+		err := row.Scan(&iri, &visit.State)
+		visit.Node = rdf.IRI(fromText(iri))
 		samples = append(samples, visit)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	return plan.Hints(samples, func(url string) (*engine.Document, error) { return s.Document(ctx, number, url) })
+	return plan.Hints(samples, func(unit engine.Unit) (*engine.Document, error) { return s.Document(ctx, number, unit) })
+}
+
+// stalledAfter is how long a running navigation may be quiet before a cause is looked for.
+const stalledAfter = 3 * time.Second
+
+// Trouble says why a running navigation makes no progress, if the database shows that. Its workers could not write it down.
+func (s *Store) Trouble(ctx context.Context, n Navigation) (string, error) {
+	if n.Status != navigation.Running || n.Quiet < stalledAfter {
+		return "", nil
+	}
+	var isReadOnly bool
+	if err := s.work.QueryRow(ctx, sql("IsReadOnly")).Scan(&isReadOnly); err != nil || !isReadOnly {
+		return "", err
+	}
+	return readOnly, nil
 }

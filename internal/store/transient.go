@@ -51,6 +51,9 @@ func Transient(err error) bool {
 	return obstacle(err) != "" || isAny(err, context.Canceled, ErrPruned, ErrUnderWay)
 }
 
+// Waitable reports whether err shows a state of the database that is worth waiting for, and telling of.
+func Waitable(err error) bool { return obstacle(err) != "" }
+
 // Explain words an error for somebody who is kept waiting by it, on one line and without credentials:
 // "Postgres is read-only (cannot execute UPDATE in a read-only transaction)".
 func Explain(err error) string {

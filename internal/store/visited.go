@@ -30,23 +30,23 @@ func (r *recentPairs) forget() {
 	r.era++
 }
 
-// unknown returns the pairs that have to be looked up, and the era to add them in.
-func (r *recentPairs) unknown(pairs []*found) (unknown []*found, era int) {
+// unknown returns the places of the pairs that have to be looked up, and the era to add them in.
+func (r *recentPairs) unknown(pairs []storedPair) (unknown []int, era int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for _, one := range pairs {
-		if _, ok := r.young[one.stored]; ok {
+	for i, one := range pairs {
+		if _, ok := r.young[one]; ok {
 			continue
 		}
-		if _, ok := r.old[one.stored]; !ok {
-			unknown = append(unknown, one)
+		if _, ok := r.old[one]; !ok {
+			unknown = append(unknown, i)
 		}
 	}
 	return unknown, r.era
 }
 
 // add takes pairs once their transaction has committed.
-func (r *recentPairs) add(pairs []*found, era int) {
+func (r *recentPairs) add(pairs []storedPair, era int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if era != r.era {
@@ -56,6 +56,6 @@ func (r *recentPairs) add(pairs []*found, era int) {
 		if r.young == nil || len(r.young) == generation {
 			r.young, r.old = map[storedPair]struct{}{}, r.young
 		}
-		r.young[one.stored] = struct{}{}
+		r.young[one] = struct{}{}
 	}
 }

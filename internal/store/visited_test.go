@@ -46,14 +46,14 @@ func TestANavigationUnderAReusedNumberGetsItsSeeds(t *testing.T) {
 }
 
 func TestRecentPairsKeepTheLatestAndNoneOfAnEarlierEra(t *testing.T) {
-	pairs := make([]*found, 3*generation)
+	pairs := make([]storedPair, 3*generation)
 	for i := range pairs {
-		pairs[i] = &found{stored: storedPair{key: keyOf(strconv.Itoa(i))}}
+		pairs[i] = storedPair{key: keyOf(strconv.Itoa(i))}
 	}
 	var recent recentPairs
 	_, era := recent.unknown(pairs)
 	recent.add(pairs, era)
-	if unknown, _ := recent.unknown(pairs); len(unknown) != generation || unknown[0] != pairs[0] {
+	if unknown, _ := recent.unknown(pairs); len(unknown) != generation || unknown[0] != 0 {
 		t.Errorf("%d pairs are unknown, want the first %d", len(unknown), generation)
 	}
 	recent.forget()

@@ -70,3 +70,12 @@ func (s *Store) EndStalledSessions(ctx context.Context, silent time.Duration) (e
 	err = s.read.QueryRow(ctx, sql("EndStalledSessions"), silent).Scan(&ended)
 	return ended, err
 }
+
+// HostKey returns a host in a form that can be indexed.
+func HostKey(host string) string {
+	const maxHost = 300 // More than DNS allows.
+	if host == "" || len(host) > maxHost {
+		return "?"
+	}
+	return toMessage(host)
+}

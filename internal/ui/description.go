@@ -75,7 +75,7 @@ func (s *server) documentOf(ctx context.Context, o opened) (document *engine.Doc
 		url = around.Edges[0].Triple.Document
 	}
 	for range web.MaxRedirects + 1 {
-		document, err = s.cluster.Store.Document(ctx, o.navigation.Number, rdf.DocumentURL(url))
+		document, err = s.cluster.Store.Document(ctx, o.navigation.Number, engine.Unit{URL: rdf.DocumentURL(url)})
 		if document == nil || document.Outcome != web.Redirect {
 			break
 		}

@@ -124,7 +124,7 @@ func (s *server) resume(r *http.Request) (report, error) {
 	if plan, err = engine.Compile(stored); err != nil {
 		return report{}, err
 	}
-	if n, err = s.cluster.Store.Resume(r.Context(), n.Number, plan, request.RetryFailed); err != nil {
+	if n, err = s.cluster.Store.Resume(r.Context(), n.Number, plan, store.Retry{Actions: request.RetryFailed}); err != nil {
 		return report{}, err
 	}
 	return s.start(r.Context(), n, plan), nil

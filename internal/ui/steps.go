@@ -159,7 +159,9 @@ func takeSurvey(ctx context.Context, r route.Route) (survey, error) {
 		return survey{}, err
 	}
 	t := &tally{nodes: map[rdf.Term]bool{}, sample: []rdf.Term{}, out: map[string]step{}, in: map[string]step{}}
-	report, err := ephemeral.New("survey", plan, action.Builtin(), navigation.Observer{Results: t.see, Firing: t.count}).Run(ctx)
+	run := ephemeral.New("survey", plan, action.Builtin(), navigation.Observer{Results: t.see, Firing: t.count}, 0)
+	defer run.Close()
+	report, err := run.Navigate(ctx)
 	if err != nil {
 		return survey{}, cmp.Or(ctx.Err(), invalid("", errors.New(route.Masked(err.Error()))))
 	}

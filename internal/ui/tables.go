@@ -165,7 +165,7 @@ func (s *server) actions(r *http.Request) (listing[firing], error) {
 				actions, attempts, err := s.cluster.Store.ChosenActions(r.Context(), n.Number, filter)
 				for i := 0; i < len(actions) && err == nil; i++ {
 					a := actions[i]
-					err = visit(firing{a.Firing, a.ID, a.Status, a.IdempotencyKey, a.FiredAt, convert(attempts[a.ID], attemptOf)}, strconv.FormatInt(a.Position, 10))
+					err = visit(firing{a.Firing.Firing, a.ID, a.Status, a.IdempotencyKey, a.FiredAt, convert(attempts[a.ID], attemptOf)}, strconv.FormatInt(a.Position, 10))
 					filter.After, filter.Skip = a.Position, 0
 				}
 				if err != nil || len(actions) < filter.Limit {

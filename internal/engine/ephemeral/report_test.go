@@ -17,7 +17,7 @@ func TestAReportHidesCredentialsInTheExpression(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	report, err := ephemeral.New("id", plan, action.Builtin(), navigation.Observer{}).Run(t.Context())
+	report, err := ephemeral.New("id", plan, action.Builtin(), navigation.Observer{}, 0).Navigate(t.Context())
 	if want := `post("https://***@hook.test/")[SELECT ?ctx {}]`; err != nil || report.Expression != want {
 		t.Errorf("got %s and %v, want %s", report.Expression, err, want)
 	}

@@ -2,6 +2,7 @@
 package memory
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"sync/atomic"
@@ -23,6 +24,13 @@ func New(limit int64) *Bound {
 	}
 	return &Bound{limit: limit, free: semaphore.NewWeighted(limit)}
 }
+
+// Default is the memory that a process keeps within, unless it is told otherwise.
+const Default = 1_000_000_000
+
+// Share returns the bound of a process that is to keep within total bytes, or the default for 0. The other half
+// is for garbage, for small documents and for the process itself.
+func Share(total int64) *Bound { return New(cmp.Or(total, Default) / 2) }
 
 // Limit returns the most that one Hold can have.
 func (b *Bound) Limit() int64 {

@@ -5,7 +5,7 @@ import "time"
 // Status is where a navigation stands.
 type Status string
 
-// A stopped navigation has spent a budget. Paused, stopped and failed ones can be resumed.
+// A stopped navigation has spent a budget, or its patience. Paused, stopped and failed ones can be resumed.
 const (
 	Running   Status = "running"
 	Paused    Status = "paused"
@@ -20,7 +20,7 @@ type Report struct {
 	ID         string `json:"id"`
 	Expression string `json:"expression"`
 	Status     Status `json:"status"`
-	// StopReason is the flag of the spent budget, without dashes, or why the navigation failed.
+	// StopReason is the flag of the spent budget, without dashes, or Unreachable, or why the navigation failed.
 	StopReason string `json:"stop_reason"`
 	Results    int64  `json:"results"`
 	Pairs      int64  `json:"pairs"`
@@ -29,6 +29,8 @@ type Report struct {
 	// Documents counts the descriptions read, and Failed the dereferences that gave none.
 	Documents int64 `json:"documents"`
 	Failed    int64 `json:"failed"`
+	// Lost counts those of Failed that are no dead links, so that results may be missing.
+	Lost int64 `json:"lost"`
 	// Skipped counts what a flag, robots.txt or the address guard excluded.
 	Skipped int64 `json:"skipped"`
 	Triples int64 `json:"triples"`
@@ -44,6 +46,10 @@ type Report struct {
 	FinishedAt     *time.Time `json:"finished_at"`
 	// Problems groups what failed or was skipped, largest group first.
 	Problems []Problem `json:"problems,omitempty"`
+	// Waiting lists the hosts whose documents wait in the frontier.
+	Waiting []Wait `json:"waiting,omitempty"`
+	// Trouble says which of swget's own services keeps a running navigation waiting.
+	Trouble string `json:"trouble,omitempty"`
 	// Engines are the Dswget peers that took part, by host.
 	Engines []Engine `json:"engines,omitempty"`
 	// Hints give the likely cause of an empty result.
@@ -69,15 +75,15 @@ func Cost(total, tests, actions time.Duration) Seconds {
 	}
 }
 
-// ActionFailed is the outcome of a problem with firings. Its Host is the action's name.
-const ActionFailed = "action failed"
+// OutcomeActionFailed is the outcome of a problem with firings. Its Host is the action's name.
+const OutcomeActionFailed = "action failed"
 
 // MaxProblems is how many groups of problems a report lists.
 const MaxProblems = 50
 
 // Problem counts the documents or nodes of one host that share a cause.
 type Problem struct {
-	// Outcome is "failed", "skipped" or ActionFailed.
+	// Outcome is "failed", "skipped" or OutcomeActionFailed.
 	Outcome string `json:"outcome"`
 	Cause   string `json:"cause"`
 	Host    string `json:"host"`
@@ -87,5 +93,5 @@ type Problem struct {
 
 // Incomplete reports whether the navigation ended with less than the whole answer.
 func (r Report) Incomplete() bool {
-	return r.Status != Complete || r.TestsTimedOut > 0 || r.ActionsFailed > 0
+	return r.Status != Complete || r.Lost > 0 || r.TestsTimedOut > 0 || r.ActionsFailed > 0
 }

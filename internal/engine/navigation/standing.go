@@ -1,5 +1,5 @@
-// Package navigation holds what durable and ephemeral navigations share: the rules for when one ends,
-// its report, and its firings.
+// Package navigation holds where a navigation stands: its counts, the rules for when it ends, its report,
+// and its firings.
 package navigation
 
 import (
@@ -16,13 +16,18 @@ const (
 	Timeout      = "timeout"
 )
 
+// Unreachable is the stop reason of a navigation whose patience with some host has run out.
+const Unreachable = "unreachable"
+
 // Counts is how far a navigation has come.
 type Counts struct {
 	// Results includes those beyond --max-results, which are kept for a resume but not shown.
 	Results, Pairs int64
 	// ToDereference and ToAsk split the frontier by whether the document is still to be fetched.
-	ToDereference, ToAsk                   int64
-	Documents, Failed, Skipped             int64
+	ToDereference, ToAsk       int64
+	Documents, Failed, Skipped int64
+	// Lost counts the failed documents that are no dead links.
+	Lost                                   int64
 	Triples, Bytes                         int64
 	Warnings, TestsTimedOut                int64
 	Actions, ActionsPending, ActionsFailed int64
@@ -81,15 +86,4 @@ func (c Counts) Shown(b route.Budgets) int64 {
 		return min(c.Results, b.MaxResults)
 	}
 	return c.Results
-}
-
-// Report returns a report with the counts filled in.
-func (c Counts) Report(b route.Budgets) Report {
-	return Report{
-		Results: c.Shown(b), Pairs: c.Pairs, Frontier: c.ToDereference + c.ToAsk,
-		Documents: c.Documents, Failed: c.Failed, Skipped: c.Skipped, Triples: c.Triples, Bytes: c.Bytes,
-		Actions: c.Actions, ActionsPending: c.ActionsPending, ActionsFailed: c.ActionsFailed,
-		TestsTimedOut: c.TestsTimedOut, Warnings: c.Warnings,
-		Seconds: Cost(c.Elapsed, c.TestTime, c.ActionTime),
-	}
 }

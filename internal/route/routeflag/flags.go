@@ -28,6 +28,8 @@ type Invocation struct {
 	// SaveGraph is a file. If it is empty and Route.FetchResults is set, the file is ID.nq.
 	SaveGraph                string
 	Ephemeral, Detach, Quiet bool
+	// MaxMemory is zero if the user chose none.
+	MaxMemory int64
 	// CustomActions are accepted although no worker offers them.
 	CustomActions []string
 	// Warnings say where an ambiguous seed list was read in one of two ways.

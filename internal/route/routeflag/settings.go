@@ -1,11 +1,13 @@
 package routeflag
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/nautilod/swget/internal/route"
 )
@@ -96,8 +98,11 @@ func settings(d *draft) []setting {
 		{"per-host", forAll, single, into(&n.PerHost, parseCount[int]), "keep at most `N` requests in flight to each host"},
 		{"rate", forAll, single, into(&n.Rate, parseRate), "send at most `R` requests a second to each host; 0 is no limit"},
 		{"retries", forAll, single, into(&n.Retries, parseCount[int]), "try a failed fetch `N` more times"},
+		{"patience", forNavigation, single, into(&n.Patience, parsePatience), "wait this `TIME` for a host that has stopped answering, then stop as unreachable"},
+		{"skip-unreachable", forNavigation, toggle, into(&n.SkipUnreachable, parseBool), "give up the documents of such a host, and go on"},
 		{"timeout-der", forAll, single, into(&n.TimeoutDer, ParseDuration), "`TIME` allowed for one dereference, body included"},
 		{"max-doc-size", forAll, single, into(&n.MaxDocSize, parseSize), "refuse a document above this `SIZE` once decompressed"},
+		{"max-memory", forAll, single, into(&d.MaxMemory, ParseMemory), MemoryHelp},
 		{"revalidate", forNavigation, toggle, into(&n.Revalidate, parseBool), "ask the server about stored descriptions even if they are still fresh"},
 		{"proxy", forAll, single, into(&r.Secrets.Proxy, parseProxy), "send every request through this `URL` instead of $HTTP_PROXY or $HTTPS_PROXY"},
 		{"header", forAll, named, d.setHeader, "send a header to one host only, as `'HOST=Name: value'` (repeatable)"},
@@ -124,6 +129,7 @@ func shownDefault(name string) string {
 		"per-host":        fmt.Sprint(r.Network.PerHost),
 		"rate":            fmt.Sprint(r.Network.Rate),
 		"retries":         fmt.Sprint(r.Network.Retries),
+		"patience":        strings.TrimSuffix(r.Network.PatienceOrDefault().String(), "0s"),
 		"timeout-der":     r.Network.TimeoutDer.String(),
 		"max-doc-size":    fmt.Sprintf("%dMB", r.Network.MaxDocSize/megabyte),
 		"action-attempts": fmt.Sprint(r.Actions.Attempts),
@@ -143,6 +149,12 @@ func into[T any](field *T, parse func(string) (T, error)) func(string) error {
 		*field, err = parse(text)
 		return err
 	}
+}
+
+// parsePatience keeps 0 apart from the default.
+func parsePatience(text string) (time.Duration, error) {
+	patience, err := ParseDuration(text)
+	return cmp.Or(patience, time.Nanosecond), err
 }
 
 func (d *draft) setSaveGraph(text string) (err error) {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/nautilod/swget/internal/store"
+	"github.com/nautilod/swget/internal/engine"
 )
 
 // Bus is one installation's share of a NATS server.
@@ -30,8 +30,6 @@ type Batch struct {
 	Navigation int32 `json:"navigation"`
 	Epoch      int32 `json:"epoch"`
 	Lease      int64 `json:"lease"`
-	// Stored is set if the documents need no fetching.
-	Stored bool `json:"stored,omitempty"`
 	// Alone is set if the navigation has no other worker.
 	Alone bool `json:"alone,omitempty"`
 }
@@ -51,20 +49,39 @@ func (b *Bus) Batches(worker string, handle func(Batch)) (*nats.Subscription, er
 }
 
 // Announce tells everybody who watches a navigation where it stands.
-func (b *Bus) Announce(number int32, progress store.Progress) {
+func (b *Bus) Announce(number int32, progress engine.Progress) {
 	// A lost announcement only delays its readers.
 	_ = publish(b.Conn, b.progress(number), progress)
 }
 
 // Watch calls handle with each announcement of a navigation, until stop is called.
-func (b *Bus) Watch(number int32, handle func(store.Progress)) (stop func(), err error) {
+func (b *Bus) Watch(number int32, handle func(engine.Progress)) (stop func(), err error) {
 	subscription, err := subscribe(b.Conn, b.progress(number), handle)
+	return func() { _ = subscription.Unsubscribe() }, err
+}
+
+// Trouble is an error of the database that holds a navigation up, and so cannot be written there.
+type Trouble struct {
+	Message string `json:"message"`
+	// Fatal is set if waiting will not help.
+	Fatal bool `json:"fatal,omitempty"`
+}
+
+// Complain tells everybody who follows a navigation of its trouble.
+func (b *Bus) Complain(number int32, trouble Trouble) {
+	// The complaint is made again for as long as it holds.
+	_ = publish(b.Conn, b.progress(number)+".trouble", trouble)
+}
+
+// Troubles calls handle with each complaint about a navigation, until stop is called.
+func (b *Bus) Troubles(number int32, handle func(Trouble)) (stop func(), err error) {
+	subscription, err := subscribe(b.Conn, b.progress(number)+".trouble", handle)
 	return func() { _ = subscription.Unsubscribe() }, err
 }
 
 func (b *Bus) progress(number int32) string { return fmt.Sprintf("%s.progress.%d", b.prefix, number) }
 
-func publish[M Batch | store.Progress](conn *nats.Conn, subject string, message M) error {
+func publish[M Batch | Trouble | engine.Progress](conn *nats.Conn, subject string, message M) error {
 	data, err := json.Marshal(message)
 	if err != nil {
 		return err
@@ -72,7 +89,7 @@ func publish[M Batch | store.Progress](conn *nats.Conn, subject string, message 
 	return conn.Publish(subject, data)
 }
 
-func subscribe[M Batch | store.Progress](conn *nats.Conn, subject string, handle func(M)) (*nats.Subscription, error) {
+func subscribe[M Batch | Trouble | engine.Progress](conn *nats.Conn, subject string, handle func(M)) (*nats.Subscription, error) {
 	return conn.Subscribe(subject, func(msg *nats.Msg) {
 		var message M
 		if json.Unmarshal(msg.Data, &message) == nil {

@@ -106,7 +106,7 @@ func (c *Cluster) Submit(ctx context.Context, id string, plan *engine.Plan) (sto
 			"%s is the name of a navigation with another route (it differs in %s): choose another --id, or go on with `swget resume %s`",
 			id, strings.Join(differences, ", "), id)}
 	}
-	return c.Store.Resume(ctx, n.Number, plan, false)
+	return c.Store.Resume(ctx, n.Number, plan, store.Retry{})
 }
 
 // Start starts the workflow of a navigation's current epoch, in place of any earlier one.
@@ -149,8 +149,7 @@ func (c *Cluster) Adopt(ctx context.Context, seen store.Navigation, queue string
 	}
 	plan, err := c.Store.Plan(ctx, seen.Number)
 	if err != nil && !store.Transient(err) {
-		_, err = c.announce(c.Store.Fail(ctx, seen.Number, err))
-		return err
+		return c.Fail(ctx, seen.Number, err)
 	} else if err != nil {
 		return err
 	}
@@ -184,21 +183,4 @@ func (c *Cluster) lost(ctx context.Context, n store.Navigation, servedQueue stri
 		return len(standing) == 0, err
 	}
 	return true, nil
-}
-
-// Pause pauses a running navigation. Its workflow ends when it sees that.
-func (c *Cluster) Pause(ctx context.Context, number int32) (store.Navigation, error) {
-	return c.announce(c.Store.Pause(ctx, number))
-}
-
-// Cancel ends an unfinished navigation for good.
-func (c *Cluster) Cancel(ctx context.Context, number int32) (store.Navigation, error) {
-	return c.announce(c.Store.Cancel(ctx, number))
-}
-
-func (c *Cluster) announce(n store.Navigation, err error) (store.Navigation, error) {
-	if err == nil {
-		c.Bus.Announce(n.Number, n.Progress())
-	}
-	return n, err
 }

@@ -2,8 +2,11 @@ package cluster
 
 import (
 	"context"
+	"errors"
+	"strings"
 	"time"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/services/bus"
 	"github.com/nautilod/swget/internal/store"
@@ -14,6 +17,8 @@ const (
 	firingsPerPage = 200
 	// breath gathers the results of several commits into one read.
 	breath = 100 * time.Millisecond
+	// troubleTime is how long a complaint holds unless it is made again.
+	troubleTime = 5 * time.Second
 )
 
 // Tail passes a navigation's results and firings to an observer, each once, from the first on.
@@ -21,10 +26,16 @@ type Tail struct {
 	Store    *store.Store
 	Number   int32
 	Observer navigation.Observer
-	// Outage, if set, is told once whenever the database stops answering.
-	Outage func(error)
+	// Outage, if set, is told once of each error of the database that holds the navigation up.
+	Outage func(trouble string)
 
 	results, firings int64
+	// waits is what the navigation waited for when looked.
+	waits  []navigation.Wait
+	looked time.Time
+	// trouble was last heard of at troubled.
+	trouble  string
+	troubled time.Time
 }
 
 // observerError tells an observer's failure from the database's, which may pass.
@@ -56,22 +67,42 @@ func (t *Tail) Drain(ctx context.Context) (store.Navigation, error) {
 			return n, err
 		}
 		for _, action := range page {
-			if err := t.Observer.Firing(action.Firing); err != nil {
+			if err := t.Observer.Firing(action.Firing.Firing); err != nil {
 				return n, observerError{err}
 			}
 		}
 		t.firings = through
 	}
-	if t.Observer.Progress != nil {
-		t.Observer.Progress(n.Report())
+	if t.Observer.Progress == nil {
+		return n, nil
 	}
+	if time.Since(t.looked) >= time.Second {
+		if t.waits, err = t.Store.Waits(ctx, n); err != nil {
+			return n, err
+		}
+		t.looked = time.Now()
+	}
+	report := n.Report()
+	if report.Waiting = t.waits; time.Since(t.troubled) < troubleTime {
+		report.Trouble = t.trouble
+	}
+	t.Observer.Progress(report)
 	return n, nil
+}
+
+func (t *Tail) hear(trouble string) {
+	// One outage gives many errors, which differ in their detail.
+	kind := func(trouble string) string { kind, _, _ := strings.Cut(trouble, " ("); return kind }
+	if t.Outage != nil && (kind(trouble) != kind(t.trouble) || time.Since(t.troubled) >= troubleTime) {
+		t.Outage(trouble)
+	}
+	t.trouble, t.troubled = trouble, time.Now()
 }
 
 // Follow drains until the navigation no longer runs. It outlasts restarts of the services.
 func (t *Tail) Follow(ctx context.Context, news *bus.Bus) (store.Navigation, error) {
 	moved, ended := make(chan struct{}, 1), make(chan struct{}, 1)
-	stop, err := news.Watch(t.Number, func(progress store.Progress) {
+	stop, err := news.Watch(t.Number, func(progress engine.Progress) {
 		signal := moved
 		if progress.Ended {
 			signal = ended
@@ -85,7 +116,18 @@ func (t *Tail) Follow(ctx context.Context, news *bus.Bus) (store.Navigation, err
 		return store.Navigation{}, err
 	}
 	defer stop()
-	for down := false; ; {
+	troubles := make(chan bus.Trouble, 16)
+	stop, err = news.Troubles(t.Number, func(trouble bus.Trouble) {
+		select {
+		case troubles <- trouble:
+		default:
+		}
+	})
+	if err != nil {
+		return store.Navigation{}, err
+	}
+	defer stop()
+	for {
 		n, err := t.Drain(ctx)
 		_, observers := err.(observerError)
 		switch {
@@ -95,11 +137,15 @@ func (t *Tail) Follow(ctx context.Context, news *bus.Bus) (store.Navigation, err
 			return n, nil
 		case err != nil && (observers || !store.Transient(err)):
 			return n, err
-		case err != nil && !down && t.Outage != nil:
-			t.Outage(err)
+		case err != nil:
+			t.hear(store.Explain(err))
 		}
-		down = err != nil
 		select {
+		case trouble := <-troubles:
+			if trouble.Fatal {
+				return n, errors.New("the navigation cannot go on: " + trouble.Message)
+			}
+			t.hear(trouble.Message)
 		case <-moved:
 			select {
 			case <-ended:

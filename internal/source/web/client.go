@@ -39,6 +39,8 @@ type Options struct {
 	Traffic func(n int) error
 	// Memory is what large documents are parsed within. Nil has no limit.
 	Memory *memory.Bound
+	// Once makes one try of each request, and leaves the retries to the caller. A JSON-LD context still gets its own.
+	Once bool
 }
 
 // Client dereferences for one navigation. It is safe for concurrent use.

@@ -44,8 +44,22 @@ type Failure struct {
 	Temporary  bool
 	RetryAfter time.Duration
 
-	// unreachable is set when no connection could be made, and final when the origin is known to be down.
-	unreachable, final bool
+	// unreachable is set when no connection could be made, and proxyDown if that was to the proxy.
+	unreachable, proxyDown bool
+	// hostWide is set when any URL would have failed, and answered when the host has responded before.
+	hostWide, answered bool
+}
+
+// tries caps the tries of a URL that fails so, or is 0. Timeouts are dear: silence gets one more chance, and a
+// body that is too slow gets none.
+func (f *Failure) tries() int {
+	switch {
+	case !f.Temporary || f.Cause == causeTimeout && f.Status != 0:
+		return 1
+	case f.Cause == causeTimeout:
+		return 2
+	}
+	return 0
 }
 
 func (f *Failure) Error() string { return f.Err.Error() }
@@ -71,6 +85,9 @@ func statusFailure(status int) *Failure {
 	case http.StatusRequestTimeout, http.StatusTooEarly, http.StatusTooManyRequests, http.StatusInternalServerError,
 		http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
 		f.Temporary = true
+	default:
+		// Cloudflare's codes for an origin that is down.
+		f.Temporary = status >= 520 && status <= 530
 	}
 	return f
 }
@@ -91,7 +108,7 @@ func networkFailure(err error) *Failure {
 	_, notTLS := errors.AsType[tls.RecordHeaderError](err)
 	switch {
 	case op != nil && (op.Op == "proxyconnect" || strings.HasPrefix(op.Op, "socks")):
-		f.Cause, f.unreachable = causeProxy, true
+		f.Cause, f.unreachable, f.proxyDown = causeProxy, true, op.Op == "proxyconnect"
 	case dns != nil:
 		f.Cause, f.unreachable, f.Temporary = "DNS", true, !dns.IsNotFound
 	case badCertificate || notTLS || op != nil && op.Op == "remote error":

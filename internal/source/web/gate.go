@@ -3,8 +3,11 @@ package web
 import (
 	"container/list"
 	"context"
+	"fmt"
 	"sync"
 	"time"
+
+	"github.com/nautilod/swget/internal/source"
 )
 
 // Limits bound the requests to one host.
@@ -20,7 +23,8 @@ type Gate interface {
 	// Enter waits for the caller's turn, in order of arrival. The caller calls leave once, when its
 	// request has ended.
 	Enter(ctx context.Context, host string, l Limits) (leave func(), err error)
-	// Hold lets no request start before until.
+	// Hold lets no request start before until. While that is more than a brief pause away, Enter fails with a
+	// *Failure that says so.
 	Hold(host string, until time.Time)
 }
 
@@ -35,13 +39,17 @@ type lane struct {
 	host      string
 	inFlight  int
 	notBefore time.Time
-	waiters   list.List // of *waiter
-	timer     *time.Timer
+	// held is the end of the pause that the host asked for.
+	held    time.Time
+	waiters list.List // of *waiter
+	timer   *time.Timer
 }
 
 type waiter struct {
 	limits   Limits
 	admitted chan struct{}
+	// refusal is set before admitted is closed, if the waiter may not go.
+	refusal error
 }
 
 // NewLocalGate returns an open gate.
@@ -54,6 +62,10 @@ func (g *LocalGate) Enter(ctx context.Context, host string, l Limits) (leave fun
 	}
 	g.mu.Lock()
 	ln := g.lane(host)
+	if refusal := ln.refusal(); refusal != nil {
+		g.mu.Unlock()
+		return nil, refusal
+	}
 	left := false
 	leave = func() {
 		g.mu.Lock()
@@ -75,6 +87,9 @@ func (g *LocalGate) Enter(ctx context.Context, host string, l Limits) (leave fun
 
 	select {
 	case <-w.admitted:
+		if w.refusal != nil {
+			return nil, w.refusal
+		}
 		return leave, nil
 	case <-ctx.Done():
 	}
@@ -82,7 +97,9 @@ func (g *LocalGate) Enter(ctx context.Context, host string, l Limits) (leave fun
 	defer g.mu.Unlock()
 	select {
 	case <-w.admitted:
-		ln.inFlight--
+		if w.refusal == nil {
+			ln.inFlight--
+		}
 	default:
 		ln.waiters.Remove(place)
 	}
@@ -95,10 +112,40 @@ func (g *LocalGate) Hold(host string, until time.Time) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	ln := g.lane(host)
+	if until.After(ln.held) {
+		ln.held = until
+	}
+	for refusal := ln.refusal(); refusal != nil && ln.waiters.Len() > 0; {
+		w := ln.waiters.Remove(ln.waiters.Front()).(*waiter)
+		w.refusal = refusal
+		close(w.admitted)
+	}
+	g.delay(ln, until)
+}
+
+// Delay keeps requests in line until the given time, as a rate would.
+func (g *LocalGate) Delay(host string, until time.Time) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.delay(g.lane(host), until)
+}
+
+func (g *LocalGate) delay(ln *lane, until time.Time) {
 	if until.After(ln.notBefore) {
 		ln.notBefore = until
 	}
 	g.advance(ln)
+}
+
+func (ln *lane) refusal() error {
+	if ln.held.IsZero() || time.Until(ln.held) <= source.BriefPause {
+		return nil
+	}
+	left := time.Until(ln.held)
+	return &Failure{
+		Cause: "Retry-After", Temporary: true, RetryAfter: left, answered: true, hostWide: true,
+		Err: fmt.Errorf("the host has asked for a pause, of which %v are left", left.Round(time.Second)),
+	}
 }
 
 // NotBefore returns the earliest time for the next request to host, by its rate or a hold.

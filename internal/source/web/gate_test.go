@@ -56,7 +56,7 @@ func TestGateLimitsRequestsInFlightForEachHost(t *testing.T) {
 func TestGateHoldsOneHost(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		g, start := NewLocalGate(), time.Now()
-		g.Hold("a", start.Add(time.Minute))
+		g.Delay("a", start.Add(time.Minute))
 		g.Hold("a", start.Add(time.Second))
 		if got := g.NotBefore("a"); !got.Equal(start.Add(time.Minute)) {
 			t.Errorf("NotBefore = %v", got)

@@ -30,6 +30,8 @@ func fetchMany(t *testing.T, c *Client, base string, n int) []Document {
 	return docs
 }
 
+func once(o *Options) { o.Once = true }
+
 func impatient(o *Options) { o.TimeoutDer = 100 * time.Millisecond }
 
 func TestRobotsIsFetchedOnceAndObeyedOnEveryHop(t *testing.T) {
@@ -60,15 +62,13 @@ func TestRobotsThatIsAbsentOrNoRulesAllowsAll(t *testing.T) {
 	}
 }
 
-func TestRobotsServerErrorFailsDocumentsForAWhile(t *testing.T) {
-	down := answer(503, "")
-	s := serve(t, pages{"/robots.txt": inTurn(down, down, down, down, answer(404, "")), "*": good()})
-	c := s.client(t)
-	for _, doc := range fetchMany(t, c, s.URL, 20) {
-		wantProblem(t, doc, Failed, "HTTP 503", "robots.txt")
+func TestRobotsServerErrorIsAFaultOfTheWholeHost(t *testing.T) {
+	s := serve(t, pages{"/robots.txt": inTurn(answer(503, ""), answer(404, "")), "*": good()})
+	c := s.client(t, once)
+	if fault := FaultOf(fetch(t, c, s.URL+"/0").Err); fault == nil || !fault.HostWide || !fault.Answered || fault.Cause != "HTTP 503" {
+		t.Errorf("got %+v", fault)
 	}
-	s.wantAsked(t, "", 4)
-	endDowntime(c)
+	s.wantAsked(t, "", 1)
 	wantTriples(t, fetch(t, c, s.URL+"/0"), statement)
 }
 
@@ -165,23 +165,50 @@ func TestRetryAfterHoldsTheWholeHost(t *testing.T) {
 	const date = "Sun, 06 Nov 1994 08:00:00 GMT"
 	for _, after := range []string{"120", "Sun, 06 Nov 1994 08:02:00 GMT"} {
 		var gate watchedGate
-		s := serve(t, pages{"/doc": inTurn(answer(429, "", "Retry-After", after, "Date", date), good())})
+		s := serve(t, pages{"/doc": answer(429, "", "Retry-After", after, "Date", date)})
 		before := time.Now()
-		wantTriples(t, fetch(t, s.client(t, gate.use), s.URL+"/doc"), statement)
+		wantProblem(t, fetch(t, s.client(t, gate.use), s.URL+"/doc"), Failed, "HTTP 429", "pause of 2m")
 		if from := gate.holds[HostOf(s.URL)].Add(-2 * time.Minute); from.Before(before) || from.After(time.Now()) {
 			t.Errorf("Retry-After %s: holds %v", after, gate.holds)
 		}
 	}
 }
 
-func TestVeryLongRetryAfterFailsTheHostWithoutAskingAgain(t *testing.T) {
-	s := serve(t, pages{"*": answer(503, "", "Retry-After", "86400")})
-	c := s.client(t)
+func TestLongRetryAfterRefusesRequestsWithoutKeepingThemInLine(t *testing.T) {
+	s := serve(t, pages{"*": answer(503, "", "Retry-After", "600")})
+	c := s.client(t, ignoreRobots)
 	for _, path := range []string{"/a", "/b"} {
-		wantProblem(t, fetch(t, c, s.URL+path), Failed, "HTTP 503", "pause of 24h")
-		endDowntime(c)
+		if fault := FaultOf(fetch(t, c, s.URL+path).Err); fault == nil || fault.RetryAfter < 5*time.Minute {
+			t.Errorf("%s: %+v", path, fault)
+		}
 	}
-	s.wantAsked(t, "", 2)
+	s.wantAsked(t, "", 1)
+}
+
+func TestThePaceDropsForThrottlingButNotForABrokenURL(t *testing.T) {
+	busy := answer(503, "")
+	for name, c := range map[string]struct {
+		doc   http.HandlerFunc
+		slows bool
+	}{"429": {answer(429, ""), true}, "503, then given": {inTurn(busy, good()), true}, "always 503": {busy, false}} {
+		var gate watchedGate
+		s := serve(t, pages{"/doc": c.doc, "*": good()})
+		client := s.client(t, gate.use, ignoreRobots, func(o *Options) { o.Rate = 10 })
+		rate := func() float64 {
+			fetch(t, client, s.URL+"/other")
+			return gate.entered[len(gate.entered)-1].Rate
+		}
+		fetch(t, client, s.URL+"/doc")
+		if got := rate(); (got < 10) != c.slows || got < 5 {
+			t.Errorf("%s: the rate is %v", name, got)
+		}
+		for range 300 {
+			rate()
+		}
+		if got := rate(); got != 10 {
+			t.Errorf("%s: the rate comes back to %v", name, got)
+		}
+	}
 }
 
 func TestHangingAndDrippingTimeOut(t *testing.T) {
@@ -198,24 +225,7 @@ func TestHangingAndDrippingTimeOut(t *testing.T) {
 	}
 }
 
-func TestDeadHostFailsFastAndIsTriedAgainLater(t *testing.T) {
-	t.Parallel()
-	s := serve(t, pages{"*": hang, "/back": answer(410, "")})
-	var gate watchedGate
-	c := s.client(t, ignoreRobots, impatient, gate.use)
-	for _, doc := range fetchMany(t, c, s.URL, 500) {
-		wantProblem(t, doc, Failed, "timeout", "")
-	}
-	if n := len(gate.entered); n > 50 {
-		t.Errorf("%d of 500 URLs were tried", n)
-	}
-	wantProblem(t, fetch(t, c, s.URL+"/back"), Failed, "timeout", "stopped answering")
-	endDowntime(c)
-	c.options.TimeoutDer = time.Minute
-	wantProblem(t, fetch(t, c, s.URL+"/back"), Failed, "HTTP 410", "")
-}
-
-func TestResetsThatRetriesMendDoNotCondemnTheirHost(t *testing.T) {
+func TestRetriesMendResets(t *testing.T) {
 	p := pages{}
 	for i := range 100 {
 		p["/"+strconv.Itoa(i)] = inTurn(raw(""), good())
@@ -224,15 +234,6 @@ func TestResetsThatRetriesMendDoNotCondemnTheirHost(t *testing.T) {
 	for _, doc := range fetchMany(t, s.client(t), s.URL, len(p)) {
 		wantTriples(t, doc, statement)
 	}
-}
-
-func TestAFewHangingURLsDoNotCondemnTheirHost(t *testing.T) {
-	t.Parallel()
-	s := serve(t, pages{"*": hang, "/doc": good()})
-	c := s.client(t, ignoreRobots, impatient)
-	fetchMany(t, c, s.URL, 5)
-	c.options.TimeoutDer = time.Minute
-	wantTriples(t, fetch(t, c, s.URL+"/doc"), statement)
 }
 
 func TestUnreachableHostIsFailedWithTheRealCause(t *testing.T) {

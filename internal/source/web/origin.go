@@ -3,7 +3,6 @@ package web
 import (
 	"context"
 	"net/url"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,15 +13,6 @@ import (
 const (
 	maxOrigins     = 8192
 	maxRobotsBytes = 32 << 20
-
-	// An origin is down after this many failed connections, or unanswered URLs, with no answer between.
-	// A few URLs that hang say little about the rest, so the second number is larger.
-	maxUnreachable = 3
-	maxUnanswered  = 8
-
-	// An origin that is down is left alone for a time that doubles between these bounds.
-	minDowntime = 5 * time.Second
-	maxDowntime = time.Minute
 )
 
 // origins remembers the origins that were used last.
@@ -39,27 +29,21 @@ type originKey struct{ scheme, host string }
 // origin is what a client knows of one scheme, host and port.
 type origin struct {
 	key originKey
-	// turns lets only PerHost requests on to the gate. The rest wait here, where they learn at once that the
-	// origin is down, and where they do not stand in front of other navigations.
+	// turns lets only PerHost requests on to the gate. The rest wait here, where they do not stand in front of
+	// other navigations.
 	turns semaphore
 
 	robots      atomic.Pointer[robotsFile]
 	robotsTurn  semaphore
 	robotsBytes int // guarded by origins.mu
 
-	mu     sync.Mutex
-	health health
-}
+	// robotsFailure is why robots.txt could last not be read, at robotsFailed. Both are guarded by robotsTurn.
+	robotsFailure *Failure
+	robotsFailed  time.Time
 
-// health is an origin's record since its last answer.
-type health struct {
-	since       time.Time
-	unreachable int
-	unanswered  []string
-
-	down      *Failure
-	downUntil time.Time
-	downtime  time.Duration
+	pace pace
+	// answered is set once any request has had a response.
+	answered atomic.Bool
 }
 
 func newOrigins(perHost int) *origins {
@@ -95,63 +79,6 @@ func (all *origins) keep(o *origin, file *robotsFile) {
 	for all.robotsBytes > maxRobotsBytes {
 		all.recent.RemoveOldest()
 	}
-}
-
-// check returns the reason why the origin is down, or nil if it is worth a request.
-func (o *origin) check() error {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	if o.health.down != nil && time.Now().Before(o.health.downUntil) {
-		return o.health.down
-	}
-	return nil
-}
-
-// answered records that the origin is alive. It does not end a pause that the server itself asked for.
-func (o *origin) answered() {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	if down := o.health.down; down == nil || down.RetryAfter == 0 || time.Now().After(o.health.downUntil) {
-		o.health = health{}
-	}
-}
-
-// silent records a request that got no response. The origin is not given up before it has been silent for
-// as long as patience, so that it survives any outage that one URL's retries would.
-func (o *origin) silent(u *url.URL, f *Failure, started time.Time, patience time.Duration) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	h := &o.health
-	if h.since.IsZero() {
-		h.since = started
-	}
-	if f.unreachable {
-		h.unreachable++
-	}
-	if path := u.RequestURI(); len(h.unanswered) < maxUnanswered && !slices.Contains(h.unanswered, path) {
-		h.unanswered = append(h.unanswered, path)
-	}
-	if (h.unreachable >= maxUnreachable || len(h.unanswered) >= maxUnanswered) && time.Since(h.since) >= patience {
-		h.giveUp(f.because("the host has stopped answering"))
-	}
-}
-
-// giveUp makes the origin's URLs fail with f for a while.
-func (o *origin) giveUp(f *Failure) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	o.health.giveUp(f)
-}
-
-func (h *health) giveUp(f *Failure) {
-	now := time.Now()
-	if now.Before(h.downUntil) {
-		return
-	}
-	down := *f
-	down.Status, down.final = 0, true
-	h.downtime = min(max(2*h.downtime, minDowntime), maxDowntime)
-	h.down, h.downUntil = &down, now.Add(max(h.downtime, f.RetryAfter))
 }
 
 type semaphore chan struct{}

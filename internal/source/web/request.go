@@ -10,12 +10,11 @@ import (
 	"time"
 
 	"github.com/nautilod/swget/internal/rdf/decode"
+	"github.com/nautilod/swget/internal/source"
 )
 
 const (
 	maxBackOff = 30 * time.Second
-	// maxHold is the longest Retry-After that is waited for. After a longer one the origin counts as down.
-	maxHold = 10 * time.Minute
 	// maxDrain is how much of an unwanted body is read to keep its connection.
 	maxDrain = 32 << 10
 )
@@ -25,6 +24,8 @@ type request struct {
 	iri    string
 	url    *url.URL
 	origin *origin
+	// rate is the most that --rate and robots.txt allow, and limits are those of the last try.
+	rate   float64
 	limits Limits
 
 	accept string
@@ -33,9 +34,10 @@ type request struct {
 	encodings   string
 	validators  Validators
 
-	// lastTry is set when no retry will follow.
-	lastTry bool
-	bytes   int64
+	retries int
+	// probe is set for a URL that the host has given before.
+	probe bool
+	bytes int64
 }
 
 func (c *Client) newRequest(iri, accept string) (*request, error) {
@@ -43,9 +45,14 @@ func (c *Client) newRequest(iri, accept string) (*request, error) {
 	if err != nil {
 		return nil, err
 	}
+	retries := c.options.Retries
+	if c.options.Once && accept != acceptContext {
+		retries = 0
+	}
 	return &request{
-		iri: iri, url: u, origin: c.origins.of(u), accept: accept, encodings: decode.Encodings,
-		limits: Limits{PerHost: c.options.PerHost, Rate: c.options.Rate},
+		retries: retries,
+		iri:     iri, url: u, origin: c.origins.of(u), accept: accept, encodings: decode.Encodings,
+		rate: c.options.Rate, limits: Limits{PerHost: c.options.PerHost},
 	}, nil
 }
 
@@ -60,42 +67,19 @@ func (c *Client) get(ctx context.Context, r *request, read func(*response) error
 // retry sends r and hands the response to read, again while a further try may help.
 // It waits between tries outside the gate.
 func (c *Client) retry(ctx context.Context, r *request, read func(*response) error) error {
-	timeouts := 0
-	for tries := 0; ; tries++ {
-		r.lastTry = tries >= c.options.Retries
+	for tries := 1; ; tries++ {
 		err := c.negotiate(ctx, r, read)
 		f := failureOf(err)
-		if f == nil || !f.Temporary || f.final || r.lastTry {
+		if f == nil || tries > r.retries || f.tries() > 0 && tries >= f.tries() || f.RetryAfter > maxBackOff {
 			return err
 		}
-		// Timeouts are dear: silence gets one more chance, and a body that is too slow gets none.
-		if f.Cause == causeTimeout {
-			if timeouts++; timeouts > 1 || f.Status != 0 {
-				return err
-			}
-		}
-		if r.origin.check() != nil {
-			return err
-		}
-		mean := c.meanBackOff(tries)
+		mean := min(c.backOff<<min(tries-1, 16), maxBackOff)
 		select {
-		case <-time.After(mean/2 + rand.N(mean)):
+		case <-time.After(max(mean/2+rand.N(mean), f.RetryAfter)):
 		case <-ctx.Done():
 			return ctx.Err()
 		}
 	}
-}
-
-func (c *Client) meanBackOff(tries int) time.Duration {
-	return min(c.backOff<<min(tries, 16), maxBackOff)
-}
-
-// patience is the mean time that one URL spends backing off.
-func (c *Client) patience() (total time.Duration) {
-	for tries := range min(c.options.Retries, 16) {
-		total += c.meanBackOff(tries)
-	}
-	return total
 }
 
 // negotiate is one try, with a second request for a server that may have choked on the Accept header.
@@ -138,7 +122,6 @@ func (c *Client) send(ctx context.Context, r *request) (*response, error) {
 	started := time.Now()
 	res.ctx, res.cancel = context.WithDeadline(ctx, started.Add(c.options.TimeoutDer))
 	if res.Response, err = c.network.fetch(r.http(res.ctx)); err != nil {
-		// The next in line must find the origin's health up to date.
 		defer res.release()
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -147,13 +130,12 @@ func (c *Client) send(ctx context.Context, r *request) (*response, error) {
 		if !f.Skipped && time.Since(started) >= c.options.TimeoutDer {
 			f = timeoutFailure(c.options.TimeoutDer)
 		}
-		// A busy server resets connections too, so that counts against it only when retries did not help.
-		if f.unreachable || f.Cause == causeTimeout || r.lastTry && !f.Skipped {
-			r.origin.silent(r.url, f, started, c.patience())
-		}
+		// A host that was there and now hangs on its first document is as good as silent.
+		f.answered = f.Cause != causeTimeout && r.origin.answered.Load()
 		return nil, f
 	}
-	r.origin.answered()
+	r.origin.answered.Store(true)
+	r.origin.pace.answered(r, res.StatusCode, started)
 	if f := c.judge(res); f != nil {
 		res.drain()
 		res.release()
@@ -169,13 +151,10 @@ func (c *Client) enter(ctx context.Context, r *request) (leave func(), err error
 	if err := r.origin.turns.acquire(ctx); err != nil {
 		return nil, err
 	}
-	if c.options.Replay != "" {
+	if r.limits.Rate = r.origin.pace.limit(r.rate); c.options.Replay != "" {
 		r.limits.Rate = 0
 	}
-	if err = r.origin.check(); err == nil {
-		leave, err = c.options.Gate.Enter(ctx, r.url.Host, r.limits)
-	}
-	if err != nil {
+	if leave, err = c.options.Gate.Enter(ctx, r.url.Host, r.limits); err != nil {
 		r.origin.turns.release()
 	}
 	return leave, err
@@ -223,12 +202,12 @@ func (c *Client) judge(res *response) *Failure {
 		return f
 	}
 	now := time.Now()
-	switch f.RetryAfter = retryAfter(res.Header, now); {
-	case f.RetryAfter > maxHold:
-		f = f.because(fmt.Sprintf("the host asks for a pause of %v", f.RetryAfter.Round(time.Second)))
-		r.origin.giveUp(f)
-	case f.RetryAfter > 0:
+	f.RetryAfter = retryAfter(res.Header, now)
+	if f.RetryAfter > 0 && f.RetryAfter <= max(c.options.PatienceOrDefault(), source.BriefPause) {
 		c.options.Gate.Hold(r.url.Host, now.Add(f.RetryAfter))
+	}
+	if f.RetryAfter > source.BriefPause {
+		f = f.because(fmt.Sprintf("the host asks for a pause of %v", f.RetryAfter.Round(time.Second)))
 	}
 	return f
 }

@@ -30,21 +30,22 @@ func (c *Client) permit(ctx context.Context, r *request) error {
 	file := r.origin.robots.Load()
 	if !file.fresh() {
 		var err error
-		if file, err = c.loadRobots(ctx, r.origin); err != nil {
+		if file, err = c.loadRobots(ctx, r.origin, r.retries); err != nil {
 			return err
 		}
 	}
 	if !file.rules.Allows(r.url.RequestURI()) {
 		return &Failure{Skipped: true, Cause: "robots.txt", Err: errors.New("the host's robots.txt disallows it; --ignore-robots overrides that")}
 	}
-	if delay := file.rules.Delay.Seconds(); delay > 0 && (r.limits.Rate == 0 || 1/delay < r.limits.Rate) {
-		r.limits.Rate = 1 / delay
+	if delay := file.rules.Delay.Seconds(); delay > 0 && (r.rate == 0 || 1/delay < r.rate) {
+		r.rate = 1 / delay
 	}
 	return nil
 }
 
 // loadRobots lets one caller fetch the file while the others wait. If its context ends, the next takes over.
-func (c *Client) loadRobots(ctx context.Context, o *origin) (*robotsFile, error) {
+func (c *Client) loadRobots(ctx context.Context, o *origin, retries int) (*robotsFile, error) {
+	arrived := time.Now()
 	if err := o.robotsTurn.acquire(ctx); err != nil {
 		return nil, err
 	}
@@ -53,10 +54,10 @@ func (c *Client) loadRobots(ctx context.Context, o *origin) (*robotsFile, error)
 	if old.fresh() {
 		return old, nil
 	}
-	if err := o.check(); err != nil {
-		return nil, err
+	if o.robotsFailed.After(arrived) {
+		return nil, o.robotsFailure
 	}
-	rules, err := c.fetchRobots(ctx, o.key.scheme+"://"+o.key.host+"/robots.txt")
+	rules, err := c.fetchRobots(ctx, o.key.scheme+"://"+o.key.host+"/robots.txt", retries)
 	file := &robotsFile{rules, time.Now().Add(robotsLifetime)}
 	switch f := failureOf(err); {
 	case err == nil:
@@ -66,8 +67,9 @@ func (c *Client) loadRobots(ctx context.Context, o *origin) (*robotsFile, error)
 		file = &robotsFile{old.rules, time.Now().Add(time.Hour)}
 	default:
 		f = f.because("robots.txt could not be read")
-		f.Status = 0
-		o.giveUp(f)
+		f.Status, f.answered, f.hostWide = 0, f.answered || f.Status != 0, true
+		f.unreachable = f.unreachable || !f.Temporary
+		o.robotsFailure, o.robotsFailed = f, time.Now()
 		return nil, f
 	}
 	c.origins.keep(o, file)
@@ -75,12 +77,13 @@ func (c *Client) loadRobots(ctx context.Context, o *origin) (*robotsFile, error)
 }
 
 // fetchRobots returns no rules when the server has none to give, and an error when it could not say.
-func (c *Client) fetchRobots(ctx context.Context, url string) (robots.Rules, error) {
+func (c *Client) fetchRobots(ctx context.Context, url string, retries int) (robots.Rules, error) {
 	for hop := range MaxRedirects + 1 {
 		var text []byte
 		var next string
 		r, err := c.newRequest(url, "*/*")
 		if err == nil {
+			r.retries = retries
 			err = c.retry(ctx, r, func(res *response) (err error) {
 				if next = res.location; next == "" && res.StatusCode/100 == 2 {
 					text, err = readRobots(res)
@@ -93,7 +96,7 @@ func (c *Client) fetchRobots(ctx context.Context, url string) (robots.Rules, err
 			url = next
 		case err == nil:
 			return robots.Parse(string(text), product), nil
-		case f == nil, f.final, f.Temporary, f.unreachable, f.Status >= http.StatusInternalServerError, f.Skipped && hop == 0:
+		case f == nil, f.Temporary, f.unreachable, f.Status >= http.StatusInternalServerError, f.Skipped && hop == 0:
 			return robots.Rules{}, err
 		default:
 			return robots.Rules{}, nil

@@ -226,12 +226,3 @@ func (g *watchedGate) Hold(host string, until time.Time) {
 	defer g.mu.Unlock()
 	g.holds = map[string]time.Time{host: until}
 }
-
-// endDowntime stands for the passing of the time for which an origin is left alone.
-func endDowntime(c *Client) {
-	for _, o := range c.origins.recent.Values() {
-		o.mu.Lock()
-		o.health.downUntil = o.health.downUntil.Add(-maxDowntime)
-		o.mu.Unlock()
-	}
-}

@@ -12,74 +12,105 @@ SELECT set_config('synchronous_commit', 'off', true)
 -- name: Installation
 SELECT name FROM swget_data.installation
 
+-- name: IsReadOnly
+SELECT current_setting('transaction_read_only')::boolean
+
 -- name: CreateNavigation
 INSERT INTO swget_data.navigations
     (id, expression, route, secrets, schedule, variant, max_documents, max_results, max_bytes, timeout, per_host)
-VALUES ($1, $2, $3, $4, nullif($5, ''), $6, $7, $8, $9, $10, $11)
+VALUES (@id, @expression, @route, @secrets, nullif(@schedule, ''), @variant, @max_documents, @max_results, @max_bytes,
+        @timeout, @per_host)
 ON CONFLICT (id) DO NOTHING
 RETURNING number
 
 -- name: SelectNavigations
 SELECT number, epoch, id, expression, coalesce(schedule, ''), status, stop_reason,
-       max_documents, max_results, max_bytes, timeout, per_host,
-       started_at, finished_at, clock_timestamp() - ticked_at, commits, salt::text,
-       elapsed, test_time, action_time, results, pairs, to_dereference, to_ask,
-       documents, failed, skipped, triples, bytes, warnings, tests_timed_out,
+       max_documents, max_results, max_bytes, timeout,
+       started_at, finished_at, clock_timestamp() - greatest(ticked_at, rests_until), commits, salt::text,
+       elapsed + CASE WHEN status = 'running' THEN greatest(least(clock_timestamp(), greatest(rests_until, ticked_at)) - ticked_at, '0')
+                      ELSE '0' END,
+       test_time, action_time, results, pairs, to_dereference, to_ask,
+       documents, failed, skipped, lost, triples, bytes, warnings, tests_timed_out,
        actions, actions_pending, actions_failed, seed_read, seed_failure
 FROM swget_data.navigations
 
 -- name: ByID
-WHERE id = $1
+WHERE id = @id
 
 -- name: ByNumber
-WHERE number = $1
+WHERE number = @navigation
 
 -- name: LockedByNumber
-WHERE number = $1 FOR NO KEY UPDATE
+WHERE number = @navigation FOR NO KEY UPDATE
 
 -- name: NewestFirst
-ORDER BY number DESC OFFSET $1 LIMIT $2
+ORDER BY number DESC OFFSET @offset LIMIT @limit
 
 -- name: Abandoned
-WHERE status = 'running' AND ticked_at < now() - $1::interval ORDER BY number
+WHERE status = 'running' AND greatest(ticked_at, rests_until) < now() - @quiet::interval ORDER BY number
 
 -- name: Route
-SELECT route, secrets FROM swget_data.navigations WHERE number = $1
+SELECT route, secrets, schedule IS NOT NULL FROM swget_data.navigations WHERE number = @navigation
 
 -- name: SaveNavigation
 UPDATE swget_data.navigations
-SET status = $2, stop_reason = $3, commits = $4, test_time = $5, action_time = $6,
-    results = $7, pairs = $8, to_dereference = $9, to_ask = $10,
-    documents = $11, failed = $12, skipped = $13, triples = $14, bytes = $15, warnings = $16,
-    tests_timed_out = $17, actions = $18, actions_pending = $19, actions_failed = $20,
-    seed_read = $21, seed_failure = $22,
-    finished_at = CASE WHEN $2 NOT IN ('running', 'paused') THEN coalesce(finished_at, clock_timestamp()) END,
-    elapsed = elapsed + CASE WHEN status = 'running' AND $2 <> 'running'
-                             THEN least(clock_timestamp() - ticked_at, '2 s') ELSE '0' END
-WHERE number = $1
+SET status = @status, stop_reason = @stop_reason, commits = @commits, test_time = @test_time, action_time = @action_time,
+    results = @results, pairs = @pairs, to_dereference = @to_dereference, to_ask = @to_ask,
+    documents = @documents, failed = @failed, skipped = @skipped, lost = @lost, triples = @triples, bytes = @bytes,
+    warnings = @warnings, tests_timed_out = @tests_timed_out, actions = @actions, actions_pending = @actions_pending,
+    actions_failed = @actions_failed, seed_read = @seed_read, seed_failure = @seed_failure,
+    finished_at = CASE WHEN @status NOT IN ('running', 'paused') THEN coalesce(finished_at, clock_timestamp()) END,
+    elapsed = elapsed + CASE WHEN status = 'running' AND @status <> 'running'
+                             THEN least(clock_timestamp(), greatest(ticked_at, rests_until) + '2 s') - ticked_at ELSE '0' END
+WHERE number = @navigation
 
 -- name: Tick
--- A longer gap than two seconds was an outage, which is not the navigation's time.
+-- A gap of more than two seconds, sleep aside, was an outage, which is not the navigation's time.
 UPDATE swget_data.navigations
-SET elapsed = elapsed + least(clock_timestamp() - ticked_at, '2 s'), ticked_at = clock_timestamp()
-WHERE number = $1 AND epoch = $2 AND status = 'running'
+SET elapsed = elapsed + (least(clock_timestamp(), greatest(ticked_at, rests_until) + '2 s') - ticked_at),
+    ticked_at = clock_timestamp(), rests_until = '-infinity'
+WHERE number = @navigation AND epoch = @epoch AND status = 'running'
+
+-- name: Rest
+UPDATE swget_data.navigations SET rests_until = clock_timestamp() + @rest::interval WHERE number = @navigation
 
 -- name: OpenEpoch
-UPDATE swget_data.navigations SET epoch = epoch + 1, ticked_at = clock_timestamp() WHERE number = $1
+UPDATE swget_data.navigations SET epoch = epoch + 1, ticked_at = clock_timestamp(), rests_until = '-infinity'
+WHERE number = @navigation
 
 -- name: ReplaceRoute
 UPDATE swget_data.navigations
-SET route = $2, secrets = $3, variant = $4, max_documents = $5, max_results = $6, max_bytes = $7, timeout = $8,
-    per_host = $9
-WHERE number = $1
+SET route = @route, secrets = @secrets, variant = @variant, max_documents = @max_documents, max_results = @max_results,
+    max_bytes = @max_bytes, timeout = @timeout, per_host = @per_host
+WHERE number = @navigation
 
 -- name: ForgetWalk
-WITH pairs AS (DELETE FROM swget_data.pairs WHERE navigation = $1),
-     results AS (DELETE FROM swget_data.results WHERE navigation = $1),
-     documents AS (DELETE FROM swget_data.documents WHERE navigation = $1),
-     edges AS (DELETE FROM swget_data.edges WHERE navigation = $1),
-     frontier AS (DELETE FROM swget_data.frontier WHERE navigation = $1),
-     engines AS (DELETE FROM swget_data.engines WHERE navigation = $1),
-     delegated AS (DELETE FROM swget_data.delegated WHERE navigation = $1),
-     leases AS (DELETE FROM swget_data.leases WHERE navigation = $1)
-DELETE FROM swget_data.notes WHERE navigation = $1
+WITH pairs AS (DELETE FROM swget_data.pairs WHERE navigation = @navigation),
+     results AS (DELETE FROM swget_data.results WHERE navigation = @navigation),
+     documents AS (DELETE FROM swget_data.documents WHERE navigation = @navigation),
+     edges AS (DELETE FROM swget_data.edges WHERE navigation = @navigation),
+     frontier AS (DELETE FROM swget_data.frontier WHERE navigation = @navigation),
+     engines AS (DELETE FROM swget_data.engines WHERE navigation = @navigation),
+     delegated AS (DELETE FROM swget_data.delegated WHERE navigation = @navigation),
+     hosts AS (DELETE FROM swget_data.hosts WHERE navigation = @navigation),
+     leases AS (DELETE FROM swget_data.leases WHERE navigation = @navigation)
+DELETE FROM swget_data.notes WHERE navigation = @navigation
+
+-- name: LeadingToFailures
+-- The failed documents, and the redirects that lead to them.
+WITH RECURSIVE leading_to (key) AS (
+    SELECT key FROM swget_data.documents WHERE navigation = @navigation AND outcome = 'failed'
+    UNION
+    SELECT d.key FROM leading_to JOIN swget_data.documents d ON d.navigation = @navigation AND d.location_key = leading_to.key
+)
+SELECT d.url, coalesce(d.source, '') FROM leading_to JOIN swget_data.documents d ON (d.navigation, d.key) = (@navigation, leading_to.key)
+
+-- name: ForgetFailures
+DELETE FROM swget_data.documents d WHERE navigation = @navigation AND outcome = 'failed'
+RETURNING url, coalesce(source, ''), {document}
+
+-- name: AllPairs
+SELECT node, type, state FROM swget_data.pairs WHERE navigation = @navigation
+
+-- name: AllowHashJoins
+SET LOCAL enable_hashjoin = on

@@ -1,18 +1,18 @@
 -- name: EndedBefore
-WHERE status <> 'running' AND coalesce(finished_at, ticked_at) < now() - $1::interval ORDER BY number
+WHERE status <> 'running' AND coalesce(finished_at, ticked_at) < now() - @age::interval ORDER BY number
 
 -- name: MarkPruned
 -- The counts stay, as a record of what there was. Nothing will need the secrets again.
 UPDATE swget_data.navigations
 SET status = 'pruned', secrets = '{}', actions_pending = 0, finished_at = coalesce(finished_at, ticked_at)
-WHERE number = $1
+WHERE number = @navigation
 
 -- name: DeleteActions
-DELETE FROM swget_data.actions WHERE navigation = $1
+DELETE FROM swget_data.actions WHERE navigation = @navigation
 
 -- name: DeleteUnaudited
 DELETE FROM swget_data.navigations
-WHERE number = $1 AND NOT EXISTS (SELECT FROM swget_data.actions WHERE navigation = $1)
+WHERE number = @navigation AND NOT EXISTS (SELECT FROM swget_data.actions WHERE navigation = @navigation)
 
 -- name: UnusedDescriptions
 -- The next descriptions after $1 that no navigation has, those of $2 aside.

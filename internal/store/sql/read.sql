@@ -2,15 +2,17 @@
 SELECT s.subjects, s.lengths, b.header, b.triples
 FROM (
     SELECT block, array_agg(subject ORDER BY start) AS subjects, array_agg(length ORDER BY start) AS lengths
-    FROM swget_data.subjects WHERE description = $1 GROUP BY block
+    FROM swget_data.subjects WHERE description = @description GROUP BY block
 ) s
-CROSS JOIN LATERAL (SELECT * FROM swget_data.blocks WHERE description = $1 AND block = s.block LIMIT 1) b
+CROSS JOIN LATERAL (SELECT * FROM swget_data.blocks WHERE description = @description AND block = s.block LIMIT 1) b
 ORDER BY s.block
 
+-- name: DocumentColumns
+d.outcome, d.http_status, d.location, d.see_other, d.cause, d.error, d.syntax, d.warnings, d.etag, d.last_modified,
+d.fresh_until, d.fetched_at, d.triples, d.description, d.lost, d.incoming
+
 -- name: Document
-SELECT outcome, http_status, location, see_other, error, syntax, warnings, etag, last_modified,
-       fresh_until, fetched_at, triples, description
-FROM swget_data.documents WHERE navigation = $1 AND key = $2
+SELECT {document} FROM swget_data.documents d WHERE navigation = @navigation AND key = @key
 
 -- name: DirectDocuments
 SELECT url, description
@@ -25,13 +27,13 @@ ORDER BY url COLLATE "C"
 
 -- name: Results
 SELECT node, type FROM swget_data.results
-WHERE navigation + 0 = $1 AND position > $2 AND position <= $3
+WHERE navigation + 0 = @navigation AND position > @after AND position <= @through
 ORDER BY position
 
 -- name: Problems
 SELECT outcome, cause, host, count(*), min(example)
 FROM (
-    SELECT outcome, coalesce(cause, ''), coalesce(lower(substring(url FROM '^[^:]+://(?:[^/?#]*@)?([^/?#]*)')), ''), url
+    SELECT outcome, coalesce(cause, ''), coalesce(source, lower(substring(url FROM '^[^:]+://(?:[^/?#]*@)?([^/?#]*)')), ''), url
     FROM swget_data.documents WHERE navigation = @navigation AND outcome IN ('failed', 'skipped')
     UNION ALL
     SELECT 'skipped', kind, host, node

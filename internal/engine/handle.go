@@ -1,0 +1,107 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/nautilod/swget/internal/source"
+	"github.com/nautilod/swget/internal/source/web"
+)
+
+// handle gets some tasks' descriptions, steps their pairs while each is in hand, and passes them to the committer.
+func (c *Crawl) handle(ctx context.Context, b *batch, tasks []*Task) error {
+	done, err := c.read(ctx, b, tasks)
+	for i, d := range done {
+		h := handled{done: d, batch: b}
+		if d.Task = tasks[i]; b.watch != nil {
+			d.Host = b.watch.news(b.Host)
+		}
+		if err == nil {
+			err = c.step(ctx, &h)
+		}
+		if err != nil {
+			h.release()
+			continue
+		}
+		if b.alone {
+			c.ahead.run(&d.Finding)
+		}
+		b.pending.Add(1)
+		c.handled <- h
+	}
+	return err
+}
+
+// read returns a Done for each task, with its Document unless that is the stored one or the task must wait.
+func (c *Crawl) read(ctx context.Context, b *batch, tasks []*Task) ([]*Done, error) {
+	first, began := tasks[0], time.Now()
+	switch {
+	case b.source == nil:
+		known := first.Known
+		return []*Done{{Again: known == nil || known.Outcome == web.OK && !known.Incoming.Covers(c.plan.incoming(first))}}, nil
+	case c.isFresh(first.Earlier):
+		b.watch.lent(first.URL)
+		return c.told(began, []*Done{{Document: reuse(first.Earlier)}}), nil
+	}
+	t := &tries{watch: b.watch, source: b.source, tasks: tasks}
+	err := t.run(ctx)
+	if fault := source.FaultOf(err); fault != nil || errors.Is(err, errWaiting) {
+		t.done, err = c.without(b, tasks, fault), nil
+	}
+	if err == nil && t.done[0].Document != nil {
+		t.done[0].Document.Bytes += t.bytes
+	}
+	return c.told(began, t.done), err
+}
+
+func (c *Crawl) isFresh(earlier *Document) bool {
+	return earlier != nil && !c.plan.Route.Network.Revalidate && !c.plan.Route.Delegate && time.Now().Before(earlier.FreshUntil)
+}
+
+// without returns the tasks as failed with a fault, or as waiting if there is none.
+func (c *Crawl) without(b *batch, tasks []*Task, fault *source.Fault) []*Done {
+	host, _ := b.watch.now()
+	done := make([]*Done, len(tasks))
+	for i, task := range tasks {
+		if done[i] = (&Done{Again: fault == nil}); fault == nil {
+			continue
+		}
+		d := failure(task.Unit, fault.Cause, fault.Detail)
+		// Nobody chose to do without the documents that a harvest gives up.
+		d.Status, d.Lost = fault.Status, d.Lost || c.plan.Harvest && host.State == Dead && host.Probe != ""
+		done[i].Document = d
+	}
+	return done
+}
+
+func (c *Crawl) told(began time.Time, done []*Done) []*Done {
+	for _, d := range done {
+		if d.Document != nil && c.wiring.Read != nil {
+			c.wiring.Read(d.Document, time.Since(began))
+		}
+	}
+	return done
+}
+
+// step sets the finding, and packs a new description.
+func (c *Crawl) step(ctx context.Context, h *handled) (err error) {
+	d, document := h.done, h.done.Document
+	switch {
+	case d.Again, document == nil && d.Delegation != nil && d.Delegation.Host != "":
+		return nil
+	case document == nil:
+		document = d.Task.Known
+	}
+	if document.Description != 0 {
+		document.Graph, h.hold, err = c.graphs.load(ctx, document)
+	} else if document.Outcome == web.OK {
+		d.Packed, err = c.frontier.Pack(document.Graph)
+	}
+	if err == nil && d.URL == "" {
+		d.Finding, err = c.plan.Step(ctx, document, d.Task.Visits)
+	}
+	// The graph is not needed while the finding waits for its commit.
+	document.Graph = nil
+	return err
+}
