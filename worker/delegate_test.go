@@ -195,6 +195,6 @@ func TestAnEngineIsActiveOnlyInItsEpoch(t *testing.T) {
 	stacktest.Require(t, err)
 	stacktest.Require(t, f.store.SeeEngine(ctx, n.Number, n.Epoch, navigation.Engine{Host: "a.test"}))
 	e2e.Equal(t, "active", ok(f.store.Summary(ctx, n)).Engines[0].Active, true)
-	n = ok(f.store.Resume(ctx, n.Number, plan, false))
+	n = ok(f.store.Resume(ctx, n.Number, plan, store.Retry{}))
 	e2e.Equal(t, "active after a resume", ok(f.store.Summary(ctx, n)).Engines[0].Active, false)
 }

@@ -36,7 +36,7 @@ func TestWebhookSendsConstructedTriplesAsTurtle(t *testing.T) {
 	})
 	begun, err := trial.Plan.Begin(t.Context())
 	equal(t, "error", err, nil)
-	rows := navigation.Rows(trial.Plan.Automaton.Actions()[0].Vars, begun.Firings[0].Rows)
+	rows := navigation.Rows(trial.Plan.Automaton.Actions()[0].Vars, begun[0].Firings[0].Rows)
 	_, err = trial.actions.Perform(t.Context(), trial.Setting, 0, navigation.Firing{Action: "put", Rows: rows}, key)
 	equal(t, "error", err, nil)
 	equal(t, "requests", len(hook.Requests()), 2)

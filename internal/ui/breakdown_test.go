@@ -11,7 +11,7 @@ import (
 func TestASlowBreakdownIsReadSeldom(t *testing.T) {
 	var kept breakdowns
 	clock, readings := time.Unix(0, 0), 0
-	n := store.Navigation{Number: 1, Status: navigation.Running}
+	n := store.Navigation{Number: 1, State: navigation.State{Status: navigation.Running}}
 	watch := func(seconds int, step func()) {
 		for range seconds {
 			step()
