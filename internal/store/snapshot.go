@@ -26,7 +26,7 @@ type Snapshot struct {
 func (s *Store) Snapshot(ctx context.Context, number int32, plan *engine.Plan, use func(*Snapshot) error) error {
 	return pgx.BeginTxFunc(ctx, s.read, pgx.TxOptions{IsoLevel: pgx.RepeatableRead}, func(tx pgx.Tx) error {
 		snapshot := &Snapshot{plan: plan, tx: tx}
-		if err := snapshot.scan(tx.QueryRow(ctx, selectNavigations("ByNumber"), number)); err != nil {
+		if err := snapshot.scan(tx.QueryRow(ctx, selectNavigations("ByNumber"), args{"navigation": number})); err != nil {
 			return err
 		}
 		if err := snapshot.unlessPruned(); err != nil {
