@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"encoding/json"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -48,8 +47,7 @@ func scanAction(row pgx.CollectableRow) (Action, error) {
 	if err != nil {
 		return a, err
 	}
-	err = json.Unmarshal(rows, &a.Rows)
-	a.Node, a.Rows = fromColumns(text, kind), mapRows(a.Rows, fromText)
+	a.Node, err = fromColumns(text, kind), fromJSON(rows, &a.Rows)
 	return a, err
 }
 

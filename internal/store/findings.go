@@ -1,14 +1,12 @@
 package store
 
 import (
-	"encoding/json"
 	"slices"
 	"strconv"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/nautilod/swget/internal/engine"
-	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
 )
@@ -50,9 +48,10 @@ func (t *tables) queuePairs(batch *pgx.Batch, pairs []*engine.Entry[nautilod.Pai
 		"navigation": t.number,
 		"keys":       column(t.sent, func(p storedPair) key { return p.key }),
 		"states":     column(t.sent, func(p storedPair) int32 { return p.state }),
-		"nodes":      column(unknown, func(i int) string { return found[i].text }),
+		"nodes":      column(unknown, func(i int) string { return found[i].short() }),
 		"types":      column(unknown, func(i int) string { return found[i].kind }),
 	}).Query(markNew(t.sent, entries, func(row pgx.Rows, p *storedPair) error { return row.Scan(&p.key, &p.state) }))
+	t.queueLongPairs(batch, found, unknown)
 }
 
 func (t *tables) queueNotes(batch *pgx.Batch, notes []*engine.Entry[engine.Note]) {
@@ -89,10 +88,10 @@ func (t *tables) queueFirings(batch *pgx.Batch, firings []*engine.Entry[engine.F
 	type firing = *engine.Entry[engine.Firing]
 	n := t.navigation
 	nodes := column(firings, func(e firing) node { return toNode(e.Value.Node) })
-	keys, rows := make([]key, len(firings)), make([][]byte, len(firings))
+	keys, rows := make([]key, len(firings)), make([]string, len(firings))
 	for i, e := range firings {
 		keys[i] = keyOf(n.salt, strconv.Itoa(e.Value.Index), nodes[i].kind, nodes[i].text)
-		if rows[i], err = json.Marshal(mapRows(e.Value.Clone().Rows, toText)); err != nil {
+		if rows[i], err = toJSON(e.Value.Rows); err != nil {
 			return err
 		}
 	}
@@ -101,21 +100,11 @@ func (t *tables) queueFirings(batch *pgx.Batch, firings []*engine.Entry[engine.F
 		"indexes":  column(firings, func(e firing) int32 { return int32(e.Value.Index) }),
 		"actions":  column(firings, func(e firing) string { return e.Value.Action }),
 		"statuses": column(firings, func(e firing) string { return string(e.Value.Status) }),
-		"nodes":    column(nodes, func(n node) string { return n.text }),
+		"nodes":    column(nodes, node.short),
 		"types":    column(nodes, func(n node) string { return n.kind }),
 	}).Query(markNew(keys, firings, scanKey))
+	t.queueLongCopies(batch, "FillFiring", nodes, keys)
 	return nil
-}
-
-// mapRows applies toText or fromText to every term, in place: jsonb cannot hold NUL either.
-func mapRows(rows []navigation.Row, convert func(string) string) []navigation.Row {
-	for _, row := range rows {
-		for name, term := range row {
-			term.Value, term.Datatype, term.Language = convert(term.Value), convert(term.Datatype), convert(term.Language)
-			row[name] = term
-		}
-	}
-	return rows
 }
 
 func (t *tables) queueResults(batch *pgx.Batch, results []rdf.Term, added *engine.Added) {
@@ -123,16 +112,17 @@ func (t *tables) queueResults(batch *pgx.Batch, results []rdf.Term, added *engin
 		return
 	}
 	nodes := column(results, toNode)
+	keys := column(nodes, func(n node) key { return n.key })
 	batch.Queue(sql("InsertResults"), args{
-		"navigation": t.number, "after": t.navigation.Results,
-		"keys":  column(nodes, func(n node) key { return n.key }),
-		"nodes": column(nodes, func(n node) string { return n.text }),
+		"navigation": t.number, "after": t.navigation.Results, "keys": keys,
+		"nodes": column(nodes, node.short),
 		"types": column(nodes, func(n node) string { return n.kind }),
 	}).Query(func(rows pgx.Rows) error {
 		rows.Close()
 		added.Results = rows.CommandTag().RowsAffected()
 		return rows.Err()
 	})
+	t.queueLongCopies(batch, "FillResult", nodes, keys)
 }
 
 func (t *tables) queueEdges(batch *pgx.Batch, all []engine.Edges) {
