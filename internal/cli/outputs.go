@@ -15,6 +15,7 @@ import (
 	"github.com/nautilod/swget/internal/fragment"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/turtle"
 	"github.com/nautilod/swget/internal/route/routeflag"
 )
 
@@ -94,9 +95,16 @@ func (o *outputs) firing(firing navigation.Firing) error {
 		return nil
 	}
 	err := o.openEmit()
-	if err == nil {
-		o.progress.Suspend(func() { err = writeJSON(o.emit, firing, "") })
+	if err != nil {
+		return err
 	}
+	o.progress.Suspend(func() {
+		if firing.Constructed() {
+			err = firing.WriteTriples(turtle.NewWriter(o.emit, turtle.NTriples, nil))
+		} else {
+			err = writeJSON(o.emit, firing, "")
+		}
+	})
 	return err
 }
 

@@ -16,6 +16,9 @@ const maxHints = 3
 // Hints gives the likely causes of an empty result, by looking at where the navigation came nearest
 // to a final state. samples are some of the pairs reached; find returns a document with its graph, or nil.
 func (p *Plan) Hints(samples []Visit, find func(Unit) (*Document, error)) ([]string, error) {
+	if slips := p.Automaton.Slips(); len(slips) > 0 {
+		return slips[:min(len(slips), maxHints)], nil
+	}
 	// A test takes no step, so of two states equally near the later one is further on.
 	nearness := func(a, b Visit) int {
 		return cmp.Or(p.Automaton.Distance(a.State)-p.Automaton.Distance(b.State), int(b.State-a.State))
@@ -50,7 +53,7 @@ func (p *Plan) diagnose(visit Visit, find func(Unit) (*Document, error)) ([]stri
 		case document.Outcome != web.OK:
 			return []string{visit.Node.Value + " could not be dereferenced: " + document.Error}, nil
 		default:
-			return nautilod.Diagnose(p.Automaton,
+			return nautilod.Diagnose(p.Automaton, p.Rules,
 				nautilod.Description{URL: document.URL, Graph: document.Graph, Sourced: document.Source != ""},
 				[]nautilod.Visit{{Pair: visit.Pair, Aliases: visit.Aliases()}}), nil
 		}

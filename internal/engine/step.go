@@ -59,7 +59,7 @@ func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Fi
 			if document.Outcome == web.OK {
 				finding.SeedRead = true
 			} else {
-				finding.SeedFailure = visit.Node.Value + ": " + failure
+				finding.SeedFailure = visit.Node.Value + ": " + failure + nautilod.AccentSlip(visit.Node.Value)
 			}
 		}
 		arrived = append(arrived, nautilod.Visit{Pair: visit.Pair, Aliases: visit.Aliases()})

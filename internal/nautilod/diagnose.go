@@ -1,6 +1,7 @@
 package nautilod
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -15,14 +16,16 @@ import (
 const (
 	maxReasons     = 8
 	diagnosisLimit = 5 * time.Second
+	// trialLimit is the most that one test gets of that.
+	trialLimit = time.Second
 )
 
 // Diagnose explains why the visits, or the pairs that they reach within d, lead nowhere. It returns
 // a few sentences for the user, and none if it finds no dead end.
-func Diagnose(a *Automaton, d Description, visits []Visit) []string {
+func Diagnose(a *Automaton, r Rules, d Description, visits []Visit) []string {
 	ctx, cancel := context.WithTimeout(context.Background(), diagnosisLimit)
 	defer cancel()
-	w := newWalk(a, Rules{TestTimeout: diagnosisLimit / 5}, d)
+	w := newWalk(a, Rules{IsSeed: r.IsSeed, Sourced: r.Sourced, TestTimeout: min(cmp.Or(r.TestTimeout, trialLimit), trialLimit)}, d)
 	defer w.release()
 	if w.visit(visits) != nil {
 		return nil
@@ -40,7 +43,7 @@ func Diagnose(a *Automaton, d Description, visits []Visit) []string {
 			continue
 		}
 		for _, t := range a.Transitions(p.state) {
-			if reason := w.deadEnd(p, &t); reason != "" && !slices.Contains(reasons, reason) {
+			if reason := w.deadEnd(p, &t, r.TestTimeout); reason != "" && !slices.Contains(reasons, reason) {
 				if reasons = append(reasons, reason); len(reasons) == maxReasons {
 					return reasons
 				}
@@ -50,18 +53,24 @@ func Diagnose(a *Automaton, d Description, visits []Visit) []string {
 	return reasons
 }
 
-// deadEnd says why t was not taken from p, or "" if it was.
-func (w *walk) deadEnd(p pair, t *Transition) string {
+// deadEnd says why t was not taken from p, or "" if it was. limit is the time that tests had in the navigation.
+func (w *walk) deadEnd(p pair, t *Transition, limit time.Duration) string {
 	n := &w.nodes[p.node]
 	name, self := w.display(n.term), w.self(&p)
 	answer := w.answers[question{p.node, t.Kind, t.Index}]
 	switch {
 	case t.Kind == Act || t.Kind == Test && answer.passed:
 		return ""
+	case answer.late && limit != w.rules.TestTimeout:
+		return fmt.Sprintf("at %s, the test %s is slow; its time limit is %s (--test-timeout)", name, shorten(t.Label, 80), limit)
 	case t.Kind == Test && answer.failure != "":
 		return fmt.Sprintf("at %s, the test %s", name, answer.failure)
 	case t.Kind == Test && (!w.automaton.reads(t) || n.place == nowhere || mentions(w.graph, self)):
 		return fmt.Sprintf("the test %s is false at %s", shorten(t.Label, 80), name) + w.decomposedInData(w.automaton.tests[t.Index].text)
+	case n.sourced && (t.Inverse || n.term.IsResource()) && !mentions(w.graph, self):
+		return fmt.Sprintf("the source has no triple by which %s leads on from %s", t.Label, name) + AccentSlip(n.term.Value)
+	case n.sourced && t.Inverse:
+		return w.noSuchPredicate(n, self, t)
 	case n.term.Kind == rdf.KindLiteral:
 		return fmt.Sprintf("%s is a literal, so %s cannot lead on from it", name, t.Label)
 	case !n.term.IsResource():
@@ -69,11 +78,11 @@ func (w *walk) deadEnd(p pair, t *Transition) string {
 	case n.place == nowhere:
 		return fmt.Sprintf("%s is not an http(s) IRI, so it has no description", name)
 	case w.graph.Len() == 0:
-		return fmt.Sprintf("the description of %s is empty", name)
+		return fmt.Sprintf("the description of %s is empty", name) + AccentSlip(n.term.Value)
 	case t.Kind == Spread:
 		return ""
 	case !mentions(w.graph, self):
-		return w.notMentioned(n)
+		return w.notMentioned(n) + cmp.Or(AccentSlip(n.term.Value), w.decomposedInData(n.term.Value))
 	}
 	return w.noSuchPredicate(n, self, t)
 }

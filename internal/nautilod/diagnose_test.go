@@ -3,6 +3,7 @@ package nautilod
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/nautilod/swget/internal/rdf"
 )
@@ -40,12 +41,36 @@ func TestDiagnose(t *testing.T) {
 		{"x:Rome", ":part/:p", ""},
 	} {
 		visits := []Visit{{Pair: Pair{Node: rdf.IRI(iri(c[0]))}}}
-		expect(t, c[1], strings.Join(Diagnose(compile(t, c[1], testOptions()), d, visits), "\n"), c[2])
+		expect(t, c[1], strings.Join(Diagnose(compile(t, c[1], testOptions()), Rules{}, d, visits), "\n"), c[2])
 	}
 
 	exact := compile(t, "a", Options{ExactIRIs: true})
 	visits := []Visit{{Pair: Pair{Node: rdf.IRI("https://x.example/Rome")}}}
-	expect(t, "twin", strings.Join(Diagnose(exact, d, visits), "\n"),
+	expect(t, "twin", strings.Join(Diagnose(exact, Rules{}, d, visits), "\n"),
 		"the document http://x.example/data says nothing of <https://x.example/Rome>; without --exact-iris, <http://x.example/Rome> would stand in for it")
-	expect(t, "empty", strings.Join(Diagnose(exact, Description{}, visits), "\n"), "the description of <https://x.example/Rome> is empty")
+	expect(t, "empty", strings.Join(Diagnose(exact, Rules{}, Description{}, visits), "\n"), "the description of <https://x.example/Rome> is empty")
+}
+
+func TestDiagnoseGivesTheRealTimeLimit(t *testing.T) {
+	d := describe(t, "x:a", "x:a :p ("+strings.Repeat("1 ", 200)+") .")
+	a := compile(t, ":p{0}[Slow]", Options{Prefixes: testOptions().Prefixes, Definitions: map[string]string{
+		"Slow": "ASK { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l FILTER(?c + ?f + ?i + ?l < 0) }"}})
+	for limit, want := range map[time.Duration]string{
+		time.Millisecond: "at x:a, the test [Slow] ran past the time limit of 1ms",
+		3 * time.Second:  "at x:a, the test [Slow] is slow; its time limit is 3s (--test-timeout)",
+	} {
+		visits := []Visit{{Pair: Pair{Node: rdf.IRI(iri("x:a"))}}}
+		expect(t, limit.String(), strings.Join(Diagnose(a, Rules{TestTimeout: limit}, d, visits), "\n"), want)
+	}
+}
+
+func TestDiagnoseInADataset(t *testing.T) {
+	d := Description{Graph: describe(t, "x:dump", `x:a :name "A" .`).Graph, Sourced: true}
+	for node, want := range map[rdf.Term]string{
+		rdf.String("A"):     `"A" has no ^:nmae; did you mean ^:name?`,
+		rdf.IRI("urn:gone"): "the source has no triple by which ^:nmae leads on from <urn:gone>",
+	} {
+		got := Diagnose(compile(t, "^:nmae", testOptions()), Rules{Sourced: everything}, d, []Visit{{Pair: Pair{Node: node}}})
+		expect(t, node.String(), strings.Join(got, "\n"), want)
+	}
 }

@@ -24,16 +24,24 @@ func (a *Automaton) Slips() []string {
 		if date := t.query.BareDate(); date != "" {
 			add(fmt.Sprintf(`in ASK { … }, %s is a subtraction and not a date: write "%[1]s"^^xsd:date, or leave out the braces`, date))
 		}
-		add(AccentSlip("the expression", t.text))
+		add(decomposed("the expression", t.text))
 	}
 	for _, predicate := range a.Predicates() {
-		add(AccentSlip("the expression", predicate))
+		add(decomposed("the expression", predicate))
 	}
 	return slips
 }
 
-// AccentSlip says so if text, which what names, has accents as characters of their own. If not, it returns "".
-func AccentSlip(what, text string) string {
+// AccentSlip returns a clause to follow the news that nothing was found for iri, or "" if its accents are no cause.
+func AccentSlip(iri string) string {
+	if slip := decomposed("the IRI", iri); slip != "" {
+		return "; " + slip
+	}
+	return ""
+}
+
+// decomposed says so if text, which what names, has accents as characters of their own. If not, it returns "".
+func decomposed(what, text string) string {
 	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return r < '\x80' && !isASCIIAlphanumeric(r) }) {
 		if composed := norm.NFC.String(word); composed != word {
 			return fmt.Sprintf("%s has decomposed accents in %+q, which does not match the usual, composed form: type or paste it as %s",

@@ -255,7 +255,7 @@ func (w *walk) ask(ctx context.Context, p pair, t *Transition) answer {
 	case err == nil:
 		return answer{passed: passed}
 	case errors.Is(err, context.DeadlineExceeded):
-		return answer{failure: fmt.Sprintf("%s ran past the time limit of %s", shorten(t.Label, 80), w.rules.TestTimeout)}
+		return answer{late: true, failure: fmt.Sprintf("%s ran past the time limit of %s", shorten(t.Label, 80), w.rules.TestTimeout)}
 	}
 	return answer{failure: fmt.Sprintf("%s was stopped: %v", shorten(t.Label, 80), err)}
 }

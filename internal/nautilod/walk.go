@@ -82,8 +82,9 @@ type question struct {
 }
 
 type answer struct {
-	passed  bool
-	failure string
+	// late is set if the failure is that of the time limit.
+	passed, late bool
+	failure      string
 }
 
 func newWalk(a *Automaton, r Rules, d Description) *walk {
