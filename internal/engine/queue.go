@@ -3,6 +3,8 @@ package engine
 import (
 	"cmp"
 	"container/heap"
+
+	"github.com/nautilod/swget/internal/nautilod"
 )
 
 // waiting is a unit with pairs that wait for it. It stays in a MemoryFrontier while it is being handled, so that
@@ -14,6 +16,9 @@ type waiting struct {
 	priority int
 	position int64
 	visits   []Visit
+	// pairs has those of the first indexed visits. Only Offer needs it.
+	pairs   map[nautilod.Pair]bool
+	indexed int
 	// lease is 0 while the unit is in its host's queue, at index.
 	lease int64
 	index int

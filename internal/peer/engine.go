@@ -148,15 +148,25 @@ func (e *Engine) accept(host string, o order, asked bool) error {
 	id := o.question.request()
 	e.mu.Lock()
 	r := e.requests[id]
+	var fresh *request
+	if r == nil && len(e.requests) < e.limits.Requests && !e.ended.Contains(id) {
+		// Compiling the expression must not hold up the other requests.
+		e.mu.Unlock()
+		fresh = newRequest(e, id, o.question)
+		e.mu.Lock()
+		if r = e.requests[id]; r != nil {
+			fresh.end(nil)
+		}
+	}
 	switch {
 	case e.life.Err() != nil || e.ended.Contains(id):
 		e.mu.Unlock()
 		return nil
-	case r == nil && len(e.requests) >= e.limits.Requests:
+	case r == nil && (fresh == nil || len(e.requests) >= e.limits.Requests):
 		e.mu.Unlock()
 		return fmt.Errorf("the peer is serving its limit of %d requests", e.limits.Requests)
 	case r == nil:
-		r = newRequest(e, id, o.question)
+		r = fresh
 		e.requests[id] = r
 		e.running.Go(func() {
 			r.run()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/source/web"
@@ -26,6 +27,18 @@ type order struct {
 type item struct {
 	nautilod.Visit
 	url string
+}
+
+// visit returns the item with redirects that give it its aliases and its document.
+func (one item) visit() engine.Visit {
+	v := engine.Visit{Pair: one.Pair}
+	for _, alias := range one.Aliases {
+		v.Hops = append(v.Hops, engine.Hop{Location: alias})
+	}
+	if v.URL() != one.url {
+		v.Hops = append(v.Hops, engine.Hop{Location: one.url, SeeOther: true})
+	}
+	return v
 }
 
 func (o order) encode() []byte {

@@ -74,11 +74,11 @@ func (r *request) flush(busy bool) {
 			d.delegatedTo, d.forwarded = append(d.delegatedTo, to), d.forwarded+sent
 		}
 		d.busy = busy
-		r.spent.bytes += d.forwarded
+		r.sent += d.forwarded
 		for _, piece := range split(d.finish(d.report), int(conn.MaxPayload())) {
 			m := &nats.Msg{Subject: reportSubject(host, r.id), Reply: absent + theClient, Data: piece}
 			_ = conn.PublishMsg(m)
-			r.spent.bytes += traffic(m)
+			r.sent += traffic(m)
 		}
 	}
 	r.outbox = outbox{}

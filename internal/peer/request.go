@@ -4,15 +4,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 	"time"
 
 	"golang.org/x/time/rate"
 
 	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/route"
 )
 
 // lead is how many items a peer reports unasked before it waits for the client, whose memory they fill.
@@ -33,41 +34,30 @@ type request struct {
 	end      context.CancelCauseFunc
 	wake     chan struct{}
 
-	// These belong to the goroutine.
-	plan    *engine.Plan
-	outbox  outbox
-	began   time.Time
-	worked  time.Duration
-	spent   struct{ documents, results, bytes int64 }
-	limiter *rate.Limiter
+	// plan and frontier are set unless the question is refused at once.
+	plan     *engine.Plan
+	frontier *engine.MemoryFrontier
+	budgets  route.Budgets
 
-	mu sync.Mutex
-	// seen has the pairs that have been handled, queued or forwarded. Only the client gets one handled again.
-	seen map[nautilod.Pair]struct{}
-	// asked are the documents that the client waits for, and ahead those that the walk has led to.
-	asked, ahead []*job
-	jobs         map[string]*job
-	current      *job
-	credit       int
-	received     int64
-	seeds        map[string]bool
+	// These belong to the goroutine.
+	outbox          outbox
+	began           time.Time
+	worked          time.Duration
+	documents, sent int64
+	limiter         *rate.Limiter
+
+	mu       sync.Mutex
+	credit   int
+	received int64
+	seeds    map[string]bool
 	// absent has the hosts that turned out to have no peer, and involved the own ones that have had pairs.
 	absent, involved map[string]bool
 	refused          error
 }
 
-// job is a document and the pairs that wait for it.
-type job struct {
-	host, url string
-	visits    []nautilod.Visit
-	pairs     map[nautilod.Pair]bool
-	asked     bool
-}
-
 func newRequest(e *Engine, id string, q question) *request {
 	r := &request{
 		engine: e, id: id, question: q, wake: make(chan struct{}, 1), began: time.Now(), credit: lead,
-		seen: map[nautilod.Pair]struct{}{}, jobs: map[string]*job{},
 		seeds: map[string]bool{}, absent: map[string]bool{}, involved: map[string]bool{},
 		limiter: rate.NewLimiter(rate.Inf, 1),
 	}
@@ -75,6 +65,12 @@ func newRequest(e *Engine, id string, q question) *request {
 		r.limiter = rate.NewLimiter(rate.Limit(limit), 1+int(min(limit, 1e9)/10))
 	}
 	r.life, r.end = context.WithCancelCause(e.life)
+	if r.plan, r.refused = q.compile(); r.refused == nil {
+		// Only the client knows what counts, so here the budgets end nothing: they only bound the walk ahead.
+		r.budgets, r.plan.Route.Budgets = r.plan.Route.Budgets, route.Budgets{}
+		r.plan.Route.BreadthFirst, r.plan.Rules.IsSeed = true, r.isSeed
+		r.frontier = engine.NewMemoryFrontier(id, r.plan, 0)
+	}
 	return r
 }
 
@@ -88,8 +84,8 @@ func (r *request) deliver(host string, o order, asked bool) error {
 	r.involved[host], r.received = true, r.received+int64(o.size)
 	for _, one := range o.items {
 		// Only the client knows of redirects.
-		if hostOf(one.url) == host && (asked || one.url == rdf.DocumentURL(one.Node.Value)) {
-			r.enqueue(host, one, asked)
+		if hostOf(one.url) == host && (asked || one.url == rdf.DocumentURL(one.Node.Value)) && int(one.State) < r.plan.Automaton.States() {
+			r.frontier.Offer(one.visit(), asked)
 		}
 	}
 	if asked {
@@ -105,41 +101,17 @@ func (r *request) deliver(host string, o order, asked bool) error {
 	return r.checkSize()
 }
 
-// enqueue needs the lock.
-func (r *request) enqueue(host string, one item, asked bool) {
-	if !r.see(one.Pair) && !asked {
-		return
-	}
-	if now := r.current; now != nil && now.url == one.url && now.pairs[one.Pair] {
-		return
-	}
-	j := r.jobs[one.url]
-	if j == nil {
-		j = &job{host: host, url: one.url, pairs: map[nautilod.Pair]bool{}}
-		if r.jobs[one.url] = j; !asked {
-			r.ahead = append(r.ahead, j)
-		}
-	}
-	if asked && !j.asked {
-		j.asked, r.asked = true, append(r.asked, j)
-	}
-	if !j.pairs[one.Pair] {
-		j.pairs[one.Pair], j.visits = true, append(j.visits, one.Visit)
-	}
-}
-
-// see reports whether a pair is new. It needs the lock.
-func (r *request) see(pair nautilod.Pair) bool {
-	_, seen := r.seen[pair]
-	r.seen[pair] = struct{}{}
-	return !seen
+// counts returns how far this peer alone has come. It needs the lock.
+func (r *request) counts() navigation.Counts {
+	s, _ := r.frontier.Change(nil)
+	return s.Counts
 }
 
 // checkSize bounds what the request keeps in memory. It needs the lock.
 func (r *request) checkSize() error {
 	switch limits := r.engine.limits; {
 	case r.refused != nil:
-	case max(len(r.seen), len(r.jobs))+len(r.seeds) > limits.Pairs:
+	case max(r.counts().Pairs, r.counts().ToDereference)+int64(len(r.seeds)) > int64(limits.Pairs):
 		r.refused = fmt.Errorf("the request has passed the peer's limit of %d pairs", limits.Pairs)
 	case r.received > limits.Bytes:
 		r.refused = fmt.Errorf("the request has passed the peer's limit of %d bytes received", limits.Bytes)
@@ -169,9 +141,6 @@ func (r *request) run() {
 	log := r.engine.logger.With("request", r.id)
 	log.Info("request began")
 	var err error
-	if r.plan, err = r.question.compile(); err == nil {
-		r.plan.Rules.IsSeed = r.isSeed
-	}
 	for told := false; r.life.Err() == nil; {
 		select {
 		case <-r.wake:
@@ -193,13 +162,13 @@ func (r *request) run() {
 	if err = context.Cause(r.life); errors.Is(err, context.Canceled) {
 		err = errStopped
 	}
-	log.Info("request forgotten", "why", err.Error(), "documents", r.spent.documents, "bytes", r.spent.bytes, "worked", r.worked.String())
+	log.Info("request forgotten", "why", err.Error(), "documents", r.documents, "bytes", r.sent, "worked", r.worked.String())
 }
 
 func (r *request) refuse(cause error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.refused, r.seen, r.jobs, r.asked, r.ahead = cause, nil, nil, nil, nil
+	r.refused, r.frontier = cause, nil
 	for host := range r.involved {
 		r.engine.refuse(host, r.id, cause)
 	}
@@ -208,8 +177,8 @@ func (r *request) refuse(cause error) {
 // work handles documents for as long as there are any that it may.
 func (r *request) work() error {
 	for {
-		j, err := r.next()
-		if j == nil {
+		task, err := r.next()
+		if task == nil {
 			r.flush(false)
 			return err
 		}
@@ -219,88 +188,85 @@ func (r *request) work() error {
 		if err := r.limiter.Wait(r.life); err != nil {
 			return err
 		}
-		if err := r.handle(j); err != nil {
+		if err := r.handle(task); err != nil {
 			return err
 		}
 	}
 }
 
-// next returns the job to do now, or nil.
-func (r *request) next() (*job, error) {
+// next returns the task to do now, or nil.
+func (r *request) next() (*engine.Task, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.current = nil
-	if limit := r.engine.limits.Bytes; r.spent.bytes > limit {
+	if limit := r.engine.limits.Bytes; r.sent > limit {
 		return nil, fmt.Errorf("the request has passed the peer's limit of %d bytes sent", limit)
 	}
 	if err := r.checkSize(); err != nil {
 		return nil, err
 	}
-	for len(r.ahead) > 0 && r.ahead[0].asked {
-		r.ahead = r.ahead[1:]
-	}
-	switch {
-	case len(r.asked) > 0:
-		r.current, r.asked = r.asked[0], r.asked[1:]
-	case len(r.ahead) > 0 && r.mayGoAhead():
-		r.current, r.ahead = r.ahead[0], r.ahead[1:]
-	default:
+	lease, ok := r.frontier.LeaseBest(!r.mayGoAhead())
+	if !ok {
 		return nil, nil
 	}
-	delete(r.jobs, r.current.url)
-	return r.current, nil
+	batch, err := r.frontier.Claim(r.life, lease.ID)
+	return batch.Tasks[0], err
 }
 
-// mayGoAhead is false once this peer alone has spent one of the navigation's budgets. It still answers what
-// the client asks, since only the client knows what counts. It needs the lock.
+// mayGoAhead is false once this peer alone has spent one of the navigation's budgets. It needs the lock.
 func (r *request) mayGoAhead() bool {
-	b := r.plan.Route.Budgets
-	within := func(spent, budget int64) bool { return budget == 0 || spent < budget }
-	return r.credit > 0 && within(r.spent.documents, b.MaxDocuments) && within(r.spent.results, b.MaxResults) &&
-		within(r.spent.bytes, b.MaxBytes) && within(int64(time.Since(r.began)), int64(b.Timeout))
+	c := r.counts()
+	c.Documents, c.Bytes, c.Elapsed = r.documents, r.sent, time.Since(r.began)
+	return r.credit > 0 && c.MayFetch(r.budgets, 1) > 0
 }
 
 // handle runs Step on one document, passes the next pairs on, and adds its account to the report.
-func (r *request) handle(j *job) error {
-	began, limit := time.Now(), r.engine.limits.Time
+func (r *request) handle(task *engine.Task) error {
+	began, limit, from := time.Now(), r.engine.limits.Time, hostOf(task.URL)
 	defer func() { r.worked += time.Since(began) }()
 	ctx, cancel := context.WithTimeout(r.life, limit-r.worked)
 	defer cancel()
 
-	// Orders are queued before the automaton is built, so their states are checked here.
-	visits := slices.DeleteFunc(j.visits, func(v nautilod.Visit) bool { return int(v.State) >= r.plan.Automaton.States() })
-	a, scope := r.read(j.url)
-	out, err := nautilod.Step(ctx, r.plan.Automaton, r.plan.Rules, nautilod.Description{URL: j.url, Graph: a.graph}, visits)
+	a, scope := r.read(task.URL)
+	document := &engine.Document{}
+	document.URL, document.Graph = task.URL, a.graph
+	finding, err := r.plan.Step(ctx, document, task.Visits)
 	if err != nil {
 		return fmt.Errorf("the request has passed the peer's limit of %s of work", limit)
 	}
+	out := finding.Outcome
 	if a.standing == kept {
 		visited := map[rdf.Term]bool{}
-		for _, visit := range visits {
+		for _, visit := range task.Visits {
 			visited[visit.Node] = true
 		}
-		a.settlements = settlementsOf(r.plan.Automaton, out, func(node rdf.Term) bool { return visited[node] || belongs(node, j.url) })
+		a.settlements = settlementsOf(r.plan.Automaton, out, func(node rdf.Term) bool { return visited[node] || belongs(node, task.URL) })
 	}
-	r.spent.documents, r.spent.results = r.spent.documents+1, r.spent.results+int64(len(out.Results))
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for _, s := range a.settlements {
-		if s.Node.Kind == rdf.KindIRI {
-			r.see(s.Pair)
-		}
-	}
+	r.documents++
+	// The client records the edges, firings and notes.
+	own := &engine.Done{Task: task}
+	own.Settled, own.Results = out.Settled, out.Results
+	var foreign []nautilod.Pair
 	for _, pair := range out.Next {
-		one := item{Visit: nautilod.Visit{Pair: pair}, url: rdf.DocumentURL(pair.Node.Value)}
-		if host := hostOf(one.url); r.engine.hosts[host] {
-			r.involved[host] = true
-			r.enqueue(host, one, false)
-		} else if host != "" && !r.absent[host] && r.mayGoAhead() && r.see(pair) {
-			r.outbox.forward(j.host, host, one)
+		if host := hostOf(pair.Node.Value); r.engine.hosts[host] {
+			r.involved[host], own.Next = true, append(own.Next, pair)
+		} else if host != "" && !r.absent[host] {
+			foreign = append(foreign, pair)
 		}
 	}
+	if _, err := r.frontier.Commit(r.life, []*engine.Done{own}); err != nil {
+		return err
+	}
+	r.frontier.News()
 	a.continued = r.mayGoAhead()
-	items, err := r.outbox.add(j.host, a, scope, out)
+	for _, pair := range foreign {
+		if a.continued && r.frontier.See(pair) {
+			r.outbox.forward(from, hostOf(pair.Node.Value), item{nautilod.Visit{Pair: pair}, rdf.DocumentURL(pair.Node.Value)})
+		}
+	}
+	items, err := r.outbox.add(from, a, scope, out)
 	r.credit -= items
 	return err
 }

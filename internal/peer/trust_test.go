@@ -103,9 +103,9 @@ func TestBadReportsLeaveTheHostToTheClient(t *testing.T) {
 func TestDamagedMessagesAreErrors(t *testing.T) {
 	t.Parallel()
 	p, random := plan(everything), rand.New(rand.NewPCG(1, 0))
-	r := newRequest(&Engine{web: people(t, 9), limits: DefaultLimits(), life: t.Context()}, "", "")
-	r.plan = p
-	must(0, r.handle(&job{host: "a.test", url: "http://a.test/0", visits: []nautilod.Visit{{Pair: nautilod.Pair{Node: rdf.IRI(person(0))}}}}))
+	r := newRequest(&Engine{web: people(t, 9), limits: DefaultLimits(), life: t.Context()}, "", newQuestion(p))
+	must(0, r.deliver("a.test", order{items: []item{{nautilod.Visit{Pair: nautilod.Pair{Node: rdf.IRI(person(0))}}, "http://a.test/0"}}}, true))
+	must(0, r.handle(must(r.next())))
 	d := r.outbox.drafts["a.test"]
 	failures := 0
 	for _, message := range [][]byte{d.finish(d.report), order{question: newQuestion(p), items: d.forwards["b.test"]}.encode()} {
