@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"testing"
+	"time"
 
 	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/engine/navigation"
@@ -120,4 +121,18 @@ func TestAnEffectThatOutlastsACancelIsNotCalledSkipped(t *testing.T) {
 	stacktest.Require(t, err)
 	f.succeed(1, ActionSucceeded)
 	f.outcomes("unknown;")
+}
+
+func TestABackOffOutlivesItsWorkflow(t *testing.T) {
+	f := newOwedFiring(t)
+	f.begin(1, nil)
+	_, _, err := f.store.FinishAttempt(t.Context(), f.try, 1, navigation.Ending{Status: ActionPending, Wait: time.Hour})
+	stacktest.Require(t, err)
+	n, err := f.store.Resume(t.Context(), f.try.Number, f.plan, Retry{})
+	stacktest.Require(t, err)
+	f.try.Epoch = n.Epoch
+	a, _, err := f.store.BeginAttempt(t.Context(), f.try)
+	if wait, _ := errors.AsType[NotDue](err); a != nil || time.Duration(wait) < 30*time.Minute {
+		t.Errorf("got %v and %v", a, err)
+	}
 }

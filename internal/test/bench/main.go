@@ -29,6 +29,7 @@ func workloads() []workload {
 		{name: "comunica", run: (*bench).comunica},
 		{name: "parse", run: (*bench).parse},
 		{name: "large", run: (*bench).large},
+		{name: "heavy", run: (*bench).heavy},
 		{name: "one", run: (*bench).oneDocument},
 		{name: "workers", run: (*bench).workers},
 		{name: "budget", run: (*bench).budget},

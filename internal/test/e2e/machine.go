@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"os"
@@ -27,6 +28,8 @@ type Machine struct {
 	Dir, Home string
 	// Env holds NAME=value lines. A later line overrides an earlier one.
 	Env []string
+	// Program, if set, is run in place of the swget under test.
+	Program string
 }
 
 // New returns a machine on which swget has never run. It cannot download Postgres, and has no proxy.
@@ -159,7 +162,7 @@ type Process struct {
 // Start starts swget. If it still runs when the test ends, it is stopped.
 func (m *Machine) Start(args ...string) *Process {
 	m.tb.Helper()
-	p := &Process{tb: m.tb, cmd: exec.Command(Binary(m.tb), args...), ended: make(chan struct{})}
+	p := &Process{tb: m.tb, cmd: exec.Command(cmp.Or(m.Program, Binary(m.tb)), args...), ended: make(chan struct{})}
 	p.cmd.Dir, p.cmd.Env, p.cmd.Stdout, p.cmd.Stderr = m.Dir, m.Env, &p.stdout, &p.stderr
 	if err := p.cmd.Start(); err != nil {
 		m.tb.Fatal(err)

@@ -30,7 +30,7 @@ func (c *scene) temporal() client.Client {
 // histories returns the runs that continued one another up to a navigation's latest, oldest first.
 func (c *scene) histories(from client.Client, id string) (runs []*history.History) {
 	time.Sleep(200 * time.Millisecond) // Callers poll, and this is dear for the server.
-	workflow := "swget-" + c.column("SELECT name FROM swget_data.installation")[0] + "/" + id
+	workflow := c.workflowID(id)
 	for run := ""; len(runs) == 0 || run != ""; {
 		h := &history.History{}
 		for events := from.GetWorkflowHistory(c.t.Context(), workflow, run, false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT); events.HasNext(); {
