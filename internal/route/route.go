@@ -106,8 +106,11 @@ type Secrets struct {
 
 // Header is sent to one host, and to no other.
 type Header struct {
-	// Host is a name in lower case, with a port if the user gave one.
+	// Host is a name in lower case, with a port if the user gave one, and after [TLSOnly] to keep it from plain http.
 	Host  string `json:"host"`
 	Name  string `json:"name"`
 	Value string `json:"value"`
 }
+
+// TLSOnly may begin the Host of a Header.
+const TLSOnly = "https://"

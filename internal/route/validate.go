@@ -121,7 +121,7 @@ func (s Secrets) validate() error {
 	}
 	for _, h := range s.Headers {
 		switch {
-		case !isHost(h.Host) || !httpguts.ValidHeaderFieldName(h.Name):
+		case !isHost(strings.TrimPrefix(h.Host, TLSOnly)) || !httpguts.ValidHeaderFieldName(h.Name):
 			return errors.New("--header must be written as 'HOST=Name: value', such as 'example.org=Authorization: Bearer TOKEN'")
 		case !httpguts.ValidHeaderFieldValue(h.Value):
 			return fmt.Errorf("--header %s for %s must be one line of text", h.Name, h.Host)

@@ -53,6 +53,12 @@ func mediaType(contentType string) string {
 	return strings.ToLower(strings.TrimSpace(name))
 }
 
+// IsNamedRDF reports whether a path or URL ends as the name of an RDF file does.
+func IsNamedRDF(name string) bool {
+	syntax := syntaxOfName(name)
+	return syntax != "" && syntax != HTML
+}
+
 func syntaxOfName(name string) Syntax {
 	switch extension := path.Ext(name); strings.ToLower(extension) {
 	case ".gz", ".zst", ".bz2":

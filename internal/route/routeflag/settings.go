@@ -206,8 +206,11 @@ func (d *draft) setHeader(text string) error {
 		return errors.New("write 'HOST=Name: value', such as 'example.org=Authorization: Bearer TOKEN'")
 	}
 	header := route.Header{Host: hostPart(host), Name: trim(name), Value: trim(value)}
+	if strings.HasPrefix(strings.ToLower(trim(host)), route.TLSOnly) {
+		header.Host = route.TLSOnly + header.Host
+	}
 	others := slices.DeleteFunc(slices.Clone(d.Route.Secrets.Headers), func(h route.Header) bool {
-		return h.Host == header.Host && strings.EqualFold(h.Name, header.Name)
+		return hostPart(h.Host) == hostPart(header.Host) && strings.EqualFold(h.Name, header.Name)
 	})
 	d.Route.Secrets.Headers = append(others, header)
 	return nil

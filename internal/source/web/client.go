@@ -4,6 +4,7 @@ package web
 
 import (
 	"cmp"
+	"context"
 	"time"
 
 	"github.com/nautilod/swget/internal/engine/memory"
@@ -34,6 +35,8 @@ type Options struct {
 	Replay string
 	// Admit says whether the client may follow a link or redirect by itself. Nil admits all.
 	Admit func(url string) bool
+	// Stored, if set, says whether the caller has RDF from a URL already, so that there is no call to look there.
+	Stored func(ctx context.Context, url string) bool
 	// Traffic, if set, is told of body bytes as they arrive, from many goroutines at once.
 	// Its error aborts the fetch and is returned.
 	Traffic func(n int) error
@@ -52,6 +55,8 @@ type Client struct {
 	backOff time.Duration
 	// contexts are the JSON-LD contexts of this navigation.
 	contexts *jsonld.Contexts
+	replies  *replies
+	habits   *habits
 }
 
 // New returns a client, or an error if the proxy, the user agent or a header is malformed.
@@ -71,6 +76,7 @@ func New(o Options) (*Client, error) {
 		return nil, err
 	}
 	c := &Client{options: o, network: n, origins: newOrigins(o.PerHost), backOff: 500 * time.Millisecond}
+	c.replies, c.habits = newReplies(), newHabits()
 	c.contexts = jsonld.NewContexts(c.loadContext)
 	return c, nil
 }

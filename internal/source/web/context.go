@@ -20,14 +20,24 @@ type interruption struct{ error }
 
 // loadContext fetches a JSON-LD context under the rules for any URL, except that Admit has no say.
 func (c *Client) loadContext(ctx context.Context, url string) (body []byte, finalURL string, err error) {
-	err = walk(url, func(url string) (next string, err error) {
-		r, err := c.newRequest(url, acceptContext)
+	body, finalURL, err = c.loadText(ctx, url, acceptContext, "application/ld+json")
+	// A parser reads around a context that it cannot load, but a spent budget must not shorten a description.
+	if err != nil && failureOf(err) == nil {
+		decode.Abort(ctx, interruption{err})
+	}
+	return body, finalURL, err
+}
+
+// loadText fetches a small document that another one needs.
+func (c *Client) loadText(ctx context.Context, url, accept, plainAccept string) (body []byte, finalURL string, err error) {
+	err = walk(ctx, url, func(ctx context.Context, url string) (next string, err error) {
+		r, err := c.newRequest(url, accept)
 		if err != nil {
 			return "", err
 		}
-		r.plainAccept, finalURL = "application/ld+json", url
+		r.plainAccept, finalURL = plainAccept, url
 		err = c.get(ctx, r, func(res *response) (err error) {
-			if next = res.location; next == "" {
+			if next = res.location; next == "" && accept == acceptContext {
 				next = alternateContext(res)
 			}
 			if next == "" {
@@ -37,10 +47,6 @@ func (c *Client) loadContext(ctx context.Context, url string) (body []byte, fina
 		})
 		return next, err
 	})
-	// A parser reads around a context that it cannot load, but a spent budget must not shorten a description.
-	if err != nil && failureOf(err) == nil {
-		decode.Abort(ctx, interruption{err})
-	}
 	return body, finalURL, err
 }
 

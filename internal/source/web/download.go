@@ -42,7 +42,7 @@ func (d *Download) Close() error {
 // It tries once. The error is a *Failure, which says whether a later try may help, or that of ctx or Traffic.
 func (c *Client) Open(ctx context.Context, url string) (*Download, error) {
 	var res *response
-	err := walk(url, func(url string) (string, error) {
+	err := walk(ctx, url, func(ctx context.Context, url string) (string, error) {
 		r, err := c.newRequest(url, "*/*")
 		if err != nil {
 			return "", err

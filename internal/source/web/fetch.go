@@ -11,59 +11,88 @@ import (
 
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/decode"
+	"github.com/nautilod/swget/internal/rdf/jsonld"
 )
 
 const (
-	// acceptRDF prefers what is quickest to read, and HTML last.
-	acceptRDF = "text/turtle, application/n-triples;q=0.95, application/rdf+xml;q=0.9, application/trig;q=0.85, " +
-		"application/n-quads;q=0.85, application/ld+json;q=0.8, text/n3;q=0.7, text/html;q=0.3, " +
-		"application/xhtml+xml;q=0.3, */*;q=0.1"
+	// acceptData prefers what is quickest to read. It names nothing that a server could take for a wish for HTML.
+	acceptData = "text/turtle, application/n-triples;q=0.95, application/rdf+xml;q=0.9, application/trig;q=0.85, " +
+		"application/n-quads;q=0.85, application/ld+json;q=0.8, text/n3;q=0.7"
+	acceptRDF   = acceptData + ", text/html;q=0.3, application/xhtml+xml;q=0.3, */*;q=0.1"
 	acceptPlain = "text/turtle"
 )
 
-// Fetch gets one URL, conditionally if v is set. It returns a redirect instead of following it, so that the
-// caller can fetch each target once. Whatever the server does is told in the Document: the error is that of
-// ctx, the gate or Traffic.
+// Fetch gets one URL, conditionally if v is set. It returns a redirect instead of the document that it leads to,
+// so that the caller can fetch each target once. Whatever the server does is told in the Document: the error is
+// that of ctx, the gate, Traffic or the disk.
 func (c *Client) Fetch(ctx context.Context, url string, v Validators) (Document, error) {
-	return c.fetch(ctx, url, v, true, nil)
+	return c.fetch(ctx, url, v, nil)
 }
 
-// fetch is Fetch. With merge, a page that has both RDF and a link to more gets the linked triples too.
-// page is nil unless the document is part of a dataset.
-func (c *Client) fetch(ctx context.Context, url string, v Validators, merge bool, page *Page) (Document, error) {
-	url = rdf.DocumentURL(url)
-	r, err := c.newRequest(url, acceptRDF)
+// fetch is Fetch. page is nil unless the document is part of a dataset.
+func (c *Client) fetch(ctx context.Context, url string, v Validators, page *Page) (Document, error) {
+	t := &trip{Client: c, url: rdf.DocumentURL(url), validators: v, page: page}
+	return t.run(ctx)
+}
+
+// question is one way to ask for a URL.
+type question struct {
+	url         string
+	withoutHTML bool
+}
+
+// reply is what came of one question.
+type reply struct {
+	Document
+	// isPage is set for HTML, with data or without.
+	isPage bool
+	// varies is set if the server says that another Accept may get another answer.
+	varies bool
+	// leads are where a page, or anything else that is not RDF, says that its RDF is.
+	leads []decode.Link
+	// cookies are those that a redirect sets, and sentCookies those of the request.
+	cookies     []*http.Cookie
+	sentCookies string
+}
+
+// request asks one question of the server.
+func (c *Client) request(ctx context.Context, q question, cookies string, v Validators, page *Page) (a reply, err error) {
+	r, err := c.newRequest(q.url, acceptRDF)
 	if err != nil {
-		return failed(url, 0, err)
+		a.Document, err = failed(q.url, 0, err)
+		return a, err
 	}
-	r.plainAccept, r.validators = acceptPlain, v
+	r.plainAccept, r.validators, r.cookies = acceptPlain, v, cookies
 	if page != nil {
 		r.accept = acceptPage
+	} else if q.withoutHTML {
+		r.accept, r.plainAccept = acceptData, ""
 	}
 
-	shortCut := Document{URL: url, Outcome: Redirect, Location: wikidataDocument(r.url), SeeOther: true}
+	shortCut := Document{URL: q.url, Outcome: Redirect, Location: wikidataDocument(r.url), SeeOther: true}
 	if shortCut.Location != "" && c.options.Replay == "" {
-		return shortCut, nil
+		return reply{Document: shortCut}, nil
 	}
-	var doc Document
-	var linked string
 	err = c.get(ctx, r, func(res *response) (err error) {
-		doc, linked, err = c.read(ctx, res, page)
+		a, err = c.read(ctx, res, page)
 		return err
 	})
-	if err != nil {
-		doc.Hold.Release()
-		// A saved Web may have the entity under either URL.
-		if shortCut.Location != "" && failureOf(err) != nil {
-			return shortCut, nil
-		}
-		return failed(url, r.bytes, err)
+	if a.Bytes = r.bytes; err == nil {
+		return a, nil
 	}
-	doc.Bytes = r.bytes
-	if linked != "" && merge {
-		err = c.merge(ctx, &doc, linked)
+	a.Hold.Release()
+	// A saved Web may have the entity under either URL.
+	if shortCut.Location != "" && failureOf(err) != nil {
+		return reply{Document: shortCut}, nil
 	}
-	return doc, err
+	read := a.Document
+	if a.Document, err = failed(q.url, r.bytes, err); a.Cause != causeNotRDF {
+		return reply{Document: a.Document}, err
+	}
+	if len(a.leads) > 0 {
+		a.FreshUntil, a.Next = read.FreshUntil, read.Next
+	}
+	return a, err
 }
 
 // failed returns the Document for a *Failure, and any other error as it is.
@@ -79,46 +108,55 @@ func failed(url string, bytes int64, err error) (Document, error) {
 	return doc, nil
 }
 
-// read makes a Document of a response. For a page with RDF of its own, linked is where it says there is more.
-func (c *Client) read(ctx context.Context, res *response, page *Page) (doc Document, linked string, err error) {
+// read makes an answer of a response.
+func (c *Client) read(ctx context.Context, res *response, page *Page) (a reply, err error) {
 	url := res.request.iri
-	doc = Document{URL: url, Status: res.StatusCode}
+	a.URL, a.Status = url, res.StatusCode
 	if page != nil {
 		page.Header = res.Header
 	}
 	if res.StatusCode == http.StatusNotModified {
-		doc.Outcome = NotModified
-		doc.Validators, doc.FreshUntil = freshness(res.Header, res.request.validators, time.Now())
-		return doc, "", nil
+		a.Outcome = NotModified
+		a.Validators, a.FreshUntil = freshness(res.Header, res.request.validators, time.Now())
+		return a, nil
 	}
 	validators, freshUntil := freshness(res.Header, Validators{}, time.Now())
-	doc.FreshUntil = freshUntil
+	a.FreshUntil, a.varies = freshUntil, variesBy(res.Header, "accept")
 	if res.location != "" {
-		if rdf.DocumentURL(res.location) == url {
-			return doc, "", &Failure{Cause: causeLoop, Err: errors.New("the URL redirects to itself")}
+		a.Outcome, a.Location, a.SeeOther = Redirect, res.location, res.StatusCode == http.StatusSeeOther
+		if a.cookies = res.Cookies(); len(a.cookies) > 0 {
+			a.FreshUntil = time.Time{}
 		}
-		doc.Outcome, doc.Location, doc.SeeOther = Redirect, res.location, res.StatusCode == http.StatusSeeOther
-		return doc, "", nil
+		return a, nil
 	}
 
 	links := headerLinks(res.Header, url)
-	doc.Next = nextLinks(links)
-	content, hold, err := c.decodePage(ctx, res, c.decoding(url, links), page)
+	a.Next = nextLinks(links)
+	partial := false
+	watched := jsonld.WatchMissing(Via(ctx, url), func(*jsonld.ContextError) { partial = true })
+	content, hold, err := c.decodePage(watched, res, c.decoding(url, links), page)
 	if stop, ok := errors.AsType[interruption](err); ok {
 		res.err = stop.error
-		return doc, "", res.err
+		return a, res.err
 	}
-	notRDF := errors.Is(err, decode.ErrNotRDF)
-	if notRDF || content.Syntax == decode.HTML {
-		linked = c.linkToRDF(url, append(links, content.Links...))
+	a.Outcome, a.Validators, a.Hold, a.isPage = OK, validators, hold, content.Syntax == decode.HTML
+	a.Graph, a.Syntax, a.Warnings = content.Graph, string(content.Syntax), content.Warnings
+	if a.isPage || errors.Is(err, decode.ErrNotRDF) {
+		a.leads = c.leads(url, slices.Concat(links, refreshLink(res.Header, url), content.Links))
 	}
-	if notRDF && linked != "" {
-		doc.Outcome, doc.Location, doc.SeeOther = Redirect, linked, true
-		return doc, "", nil
+	if partial {
+		a.forbidReuse()
 	}
-	doc.Outcome, doc.Validators, doc.Hold = OK, validators, hold
-	doc.Graph, doc.Syntax, doc.Warnings = content.Graph, string(content.Syntax), content.Warnings
-	return doc, linked, err
+	return a, err
+}
+
+// forbidReuse is for a description that its validators and lifetime do not vouch for in whole.
+func (d *Document) forbidReuse() { d.Validators, d.FreshUntil = Validators{}, time.Time{} }
+
+// isPassing reports whether err is a failure that a later try may not meet.
+func isPassing(err error) bool {
+	f := failureOf(err)
+	return f != nil && f.Temporary
 }
 
 func (c *Client) decoding(url string, links []decode.Link) decode.Options {
@@ -131,84 +169,17 @@ func (c *Client) decoding(url string, links []decode.Link) decode.Options {
 	return o
 }
 
-// linkToRDF chooses among a page's links: an admitted one first, then the syntax that is quickest to read.
-func (c *Client) linkToRDF(url string, links []decode.Link) (best string) {
-	order := []decode.Syntax{"", decode.JSONLD, decode.NQuads, decode.TriG, decode.RDFXML, decode.NTriples, decode.Turtle}
-	bestScore := -1
-	for _, link := range links {
-		syntax := decode.SyntaxOfType(link.Type)
-		score := slices.Index(order, syntax)
-		describes := link.Rel == "describedby" || link.Rel == "meta"
-		typed := score > 0 && (describes || link.Rel == "alternate")
-		if !typed && (!describes || link.Type != "") || !isHTTP(link.URL) || rdf.DocumentURL(link.URL) == url {
-			continue
-		}
-		if c.options.Admit(link.URL) {
-			score += len(order)
-		}
-		if score > bestScore {
-			best, bestScore = link.URL, score
-		}
-	}
-	return best
-}
-
-// merge adds a linked document's triples to a page's own, which are often just a title and a picture.
-func (c *Client) merge(ctx context.Context, page *Document, url string) error {
-	// The page's validators and lifetime say nothing of the other document.
-	page.Validators, page.FreshUntil = Validators{}, time.Time{}
-	// Nothing may wait for memory while it holds some.
-	page.Hold.Release()
-	var linked Document
-	var err error
-	if c.options.Admit(url) {
-		linked, _, err = c.follow(ctx, url, false)
-	} else {
-		linked, err = failed(url, 0, outsideDomains(url))
-	}
-	page.Bytes += linked.Bytes
-	if err != nil {
-		return err
-	}
-	if linked.Outcome != OK {
-		linked.Warnings = []string{"not read: " + linked.Error}
-	}
-	for _, warning := range linked.Warnings {
-		page.Warnings = append(page.Warnings, decode.Printable("linked document "+url+": "+warning))
-	}
-	page.Warnings = page.Warnings[max(0, len(page.Warnings)-decode.MaxWarnings):]
-	linked.Hold.Release()
-	if size := page.Graph.Size() + linked.Graph.Size(); size > smallParse {
-		if page.Hold, err = c.options.Memory.Reserve(ctx, 4*size); err != nil {
-			return err
-		}
-	}
-	b := rdf.NewBuilder(page.URL)
-	for _, g := range []*rdf.Graph{page.Graph, linked.Graph} {
-		for t := range g.Triples() {
-			b.Add(t)
-		}
-	}
-	page.Graph = b.Graph()
-	page.Hold.Shrink(page.Graph.Size())
-	return nil
-}
-
 // Dereference follows redirects from an IRI to its description. The Document's URL is the last one asked for.
 // Aliases are the other names that redirects gave the IRI before any that led to a document about it.
 func (c *Client) Dereference(ctx context.Context, iri string) (doc Document, aliases []string, err error) {
-	return c.follow(ctx, iri, true)
-}
-
-func (c *Client) follow(ctx context.Context, iri string, merge bool) (doc Document, aliases []string, err error) {
 	var bytes int64
 	renaming := true
-	err = walk(iri, func(url string) (string, error) {
+	err = walk(ctx, iri, func(ctx context.Context, url string) (string, error) {
 		if url != iri && !c.options.Admit(url) {
 			return "", outsideDomains(url)
 		}
 		var err error
-		doc, err = c.fetch(ctx, url, Validators{}, merge, nil)
+		doc, err = c.Fetch(ctx, url, Validators{})
 		bytes += doc.Bytes
 		if renaming = renaming && doc.Outcome == Redirect && !doc.SeeOther; renaming {
 			name := iri
@@ -235,14 +206,15 @@ func Alias(iri, location string) string {
 }
 
 // walk calls hop on url and on each URL that hop returns, until it returns none.
-func walk(url string, hop func(url string) (next string, err error)) error {
+func walk(ctx context.Context, url string, hop func(ctx context.Context, url string) (next string, err error)) error {
 	var seen []string
 	for len(seen) <= MaxRedirects {
 		seen = append(seen, rdf.DocumentURL(url))
 		var err error
-		if url, err = hop(url); url == "" || err != nil {
+		if url, err = hop(ctx, url); url == "" || err != nil {
 			return err
 		}
+		ctx = Via(ctx, seen[len(seen)-1])
 		if slices.Contains(seen, rdf.DocumentURL(url)) {
 			return &Failure{Cause: causeLoop, Err: fmt.Errorf("the redirects come back to an earlier URL after %d hops", len(seen))}
 		}

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/nautilod/swget/internal/rdf/decode"
+	"github.com/nautilod/swget/internal/rdf/html"
 )
 
 // seconds reads a count of seconds. One that is too large means a very long time, as in RFC 9111.
@@ -44,6 +45,9 @@ func retryAfter(h http.Header, now time.Time) time.Duration {
 
 // freshness says how a response may be reused. The validators in old stand where it gives none.
 func freshness(h http.Header, old Validators, now time.Time) (v Validators, freshUntil time.Time) {
+	if variesBy(h, "*") {
+		return Validators{}, time.Time{}
+	}
 	v = old
 	if etag := h.Get("Etag"); etag != "" && utf8.ValidString(etag) {
 		v.ETag = etag
@@ -71,9 +75,45 @@ func freshness(h http.Header, old Validators, now time.Time) (v Validators, fres
 	return v, now.Add(lifetime - age)
 }
 
-// headerLinks reads the Link headers (RFC 8288) that are about the document itself, one Link for each relation.
-func headerLinks(h http.Header, base string) (links []decode.Link) {
-	for _, rest := range h["Link"] {
+// variesBy reports whether Vary has a name.
+func variesBy(h http.Header, name string) bool {
+	for _, line := range h["Vary"] {
+		for field := range strings.SplitSeq(line, ",") {
+			if strings.EqualFold(strings.TrimSpace(field), name) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// bothForms returns If-None-Match for a tag. Apache marks the tag of what it compresses, and then compares
+// without the mark.
+func bothForms(etag string) string {
+	for _, mark := range [...]string{"-gzip", "-br", "-zstd"} {
+		if plain, marked := strings.CutSuffix(etag, mark+`"`); marked {
+			return etag + ", " + plain + `"`
+		}
+	}
+	return etag
+}
+
+// refreshLink returns the link that a Refresh header makes, if any.
+func refreshLink(h http.Header, base string) []decode.Link {
+	if target := html.RefreshTarget(h.Get("Refresh")); target != "" {
+		return []decode.Link{{Rel: html.Refresh, URL: resolve(base, target)}}
+	}
+	return nil
+}
+
+// headerLinks reads the Link headers that are about the document itself.
+func headerLinks(h http.Header, base string) []decode.Link {
+	return parseLinks(h["Link"], base, func(anchor string) bool { return anchor == base })
+}
+
+// parseLinks reads links (RFC 8288) that have no anchor or a wanted one, one Link for each relation.
+func parseLinks(lines []string, base string, wanted func(anchor string) bool) (links []decode.Link) {
+	for _, rest := range lines {
 		for {
 			var target string
 			var found bool
@@ -83,7 +123,7 @@ func headerLinks(h http.Header, base string) (links []decode.Link) {
 			}
 			var params map[string]string
 			params, rest = linkParams(rest)
-			if anchor := params["anchor"]; anchor != "" && resolve(base, anchor) != base {
+			if anchor := params["anchor"]; anchor != "" && !wanted(resolve(base, anchor)) {
 				continue
 			}
 			for rel := range strings.FieldsSeq(strings.ToLower(params["rel"])) {
@@ -102,7 +142,7 @@ func linkParams(text string) (params map[string]string, rest string) {
 		switch {
 		case i == len(text) || !quoted && (text[i] == ';' || text[i] == ','):
 			name, value, _ := strings.Cut(text[start:i], "=")
-			params[strings.ToLower(strings.TrimSpace(name))] = strings.Trim(value, "\" \t")
+			params[strings.ToLower(strings.TrimSpace(name))] = strings.Trim(value, "\" \t\r\n")
 			if start = i + 1; i < len(text) && text[i] == ',' {
 				return params, text[start:]
 			}

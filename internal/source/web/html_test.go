@@ -66,7 +66,8 @@ func TestErrorPageIsNotRDF(t *testing.T) {
 	}
 	doc := fetchOne(t, endless(htmlType, "<html><body>", "Oops "))
 	wantProblem(t, doc, Failed, "not RDF", "4 MiB")
-	if doc.Bytes > 5<<20 {
+	// It is asked for with HTML and without.
+	if doc.Bytes > 2*5<<20 {
 		t.Errorf("%d bytes read", doc.Bytes)
 	}
 }

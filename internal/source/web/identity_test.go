@@ -15,7 +15,9 @@ func TestFetchReturnsARedirectWithoutFollowingIt(t *testing.T) {
 		if doc.Outcome != Redirect || doc.Status != status || doc.Location != s.URL+"/doc#it" || doc.SeeOther != (status == 303) {
 			t.Errorf("%d: %+v", status, doc)
 		}
-		s.wantAsked(t, "/doc", 0)
+		// The client may have looked ahead, and then does not ask again.
+	wantTriples(t, fetch(t, c, s.URL+"/doc"), statement)
+	s.wantAsked(t, "/doc", 1)
 	}
 }
 

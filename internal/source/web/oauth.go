@@ -89,7 +89,7 @@ func (n *network) sendSigned(r *http.Request, transport http.RoundTripper) (*htt
 func (b *bearer) send(r *http.Request, transport http.RoundTripper) (*http.Response, error) {
 	if r.URL.Scheme == "https" {
 		b.secure.Store(true)
-	} else if b.secure.Load() {
+	} else if b.secure.Load() || cameByTLS(r.Context()) {
 		res, err := transport.RoundTrip(r)
 		if err != nil || res.StatusCode != http.StatusUnauthorized {
 			return res, err

@@ -50,7 +50,7 @@ type Reader func(text io.Reader) error
 func (c *Client) FetchPage(ctx context.Context, url string, v Validators, divert func(Head) Reader) (Page, error) {
 	page := &Page{divert: divert}
 	var err error
-	page.Document, err = c.fetch(ctx, url, v, true, page)
+	page.Document, err = c.fetch(ctx, url, v, page)
 	return *page, err
 }
 

@@ -33,6 +33,7 @@ type request struct {
 	plainAccept string
 	encodings   string
 	validators  Validators
+	cookies     string
 
 	retries int
 	// probe is set for a URL that the host has given before.
@@ -163,7 +164,10 @@ func (c *Client) enter(ctx context.Context, r *request) (leave func(), err error
 func (r *request) http(ctx context.Context) *http.Request {
 	h := http.Header{"Accept": {r.accept}, "Accept-Encoding": {r.encodings}}
 	if r.validators.ETag != "" {
-		h.Set("If-None-Match", r.validators.ETag)
+		h.Set("If-None-Match", bothForms(r.validators.ETag))
+	}
+	if r.cookies != "" {
+		h.Set("Cookie", r.cookies)
 	}
 	if r.validators.LastModified != "" {
 		h.Set("If-Modified-Since", r.validators.LastModified)

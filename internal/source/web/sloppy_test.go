@@ -127,7 +127,7 @@ func TestRDFXMLIsReadAfterAnInstructionOrInsideOtherXML(t *testing.T) {
 		}
 	}
 	wantProblem(t, fetchOne(t, page("application/rdf+xml", `<e:error xmlns:e="http://e/"><e:code>5</e:code></e:error>`)), Failed, "not RDF", "e:error")
-	wantProblem(t, fetchOne(t, page("application/rdf+xml", "<answer>"+data+"<more>")), Failed, "not RDF", "ends within")
+	wantProblem(t, fetchOne(t, page("application/rdf+xml", "<answer>"+data+"<more>")), Failed, "bad syntax", "ends within")
 }
 
 func TestStrayBytesAfterGzipAreIgnored(t *testing.T) {

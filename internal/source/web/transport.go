@@ -38,7 +38,10 @@ type network struct {
 }
 
 // header is a route.Header with its host in the form that requests have.
-type header struct{ host, port, name, value string }
+type header struct {
+	host, port, name, value string
+	tlsOnly                 bool
+}
 
 func newNetwork(o Options) (*network, error) {
 	n := &network{replay: o.Replay, allowPrivate: o.AllowPrivate, trusted: map[string]bool{}}
@@ -67,12 +70,13 @@ func newNetwork(o Options) (*network, error) {
 		if !httpguts.ValidHeaderFieldName(h.Name) || !httpguts.ValidHeaderFieldValue(h.Value) {
 			return nil, fmt.Errorf("a --header for %s has a character that HTTP forbids; write 'HOST=Name: value' on one line", h.Host)
 		}
-		u := url.URL{Host: h.Host}
+		name, tlsOnly := strings.CutPrefix(h.Host, route.TLSOnly)
+		u := url.URL{Host: name}
 		host, err := asciiHost(u.Hostname())
 		if err != nil {
 			return nil, fmt.Errorf("--header for %q: %w", h.Host, err)
 		}
-		n.headers = append(n.headers, header{host, u.Port(), http.CanonicalHeaderKey(h.Name), h.Value})
+		n.headers = append(n.headers, header{host, u.Port(), http.CanonicalHeaderKey(h.Name), h.Value, tlsOnly || onlyByTLS(host, u.Port(), o.Trusted)})
 	}
 	if err := n.addBearers(o.Secrets.OAuth); err != nil {
 		return nil, err
@@ -193,11 +197,16 @@ func (n *network) identify(r *http.Request) {
 		return
 	}
 	own := http.Header{}
+	cookies := r.Header["Cookie"]
 	for _, h := range n.headers {
-		if h.host == r.URL.Hostname() && (h.port == "" || h.port == portOf(r.URL)) {
+		if h.host == r.URL.Hostname() && (h.port == "" || h.port == portOf(r.URL)) &&
+			(r.URL.Scheme == "https" || !h.tlsOnly && !cameByTLS(r.Context())) {
 			own.Add(h.name, h.value)
 			r.Header[h.name] = own[h.name]
 		}
+	}
+	if own["Cookie"] != nil {
+		r.Header.Set("Cookie", strings.Join(append(own["Cookie"], cookies...), "; "))
 	}
 	if host := own.Get("Host"); host != "" {
 		r.Host = host

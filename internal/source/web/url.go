@@ -37,6 +37,27 @@ func HostOf(url string) string {
 	return u.Host
 }
 
+// Canonical returns the one spelling that stands for all that make the same request: scheme and host in lower
+// case and ASCII, no default port, and "/" for an empty path. The path and the query stay as they are.
+func Canonical(url string) string {
+	host := HostOf(url)
+	if host == "" {
+		return url
+	}
+	scheme, rest, _ := strings.Cut(url, "://")
+	end := strings.IndexAny(rest, "/?#")
+	if end < 0 {
+		end = len(rest)
+	}
+	authority, path := rest[:end], rest[end:]
+	if !strings.HasPrefix(path, "/") {
+		path = "/" + path
+	} else if authority == host && strings.ToLower(scheme) == scheme {
+		return url
+	}
+	return strings.ToLower(scheme) + "://" + authority[:strings.LastIndexByte(authority, '@')+1] + host + path
+}
+
 const digits = "0123456789"
 
 func isHTTP(iri string) bool {
