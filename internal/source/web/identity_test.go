@@ -10,8 +10,9 @@ import (
 
 func TestFetchReturnsARedirectWithoutFollowingIt(t *testing.T) {
 	for _, status := range []int{301, 302, 303, 307, 308} {
-		s := serve(t, pages{"/a/b": redirect(status, "../doc#it")})
-		doc := fetch(t, s.client(t), s.URL+"/a/b")
+		s := serve(t, pages{"/a/b": redirect(status, "../doc#it"), "/doc": good()})
+		c := s.client(t)
+		doc := fetch(t, c, s.URL+"/a/b")
 		if doc.Outcome != Redirect || doc.Status != status || doc.Location != s.URL+"/doc#it" || doc.SeeOther != (status == 303) {
 			t.Errorf("%d: %+v", status, doc)
 		}
