@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/nautilod/swget/internal/engine/memory"
@@ -17,6 +18,8 @@ type Connection struct {
 	Meter  *Meter
 	// Once leaves the retries of a document to the caller.
 	Once bool
+	// Stored is as in [web.Options].
+	Stored func(ctx context.Context, url string) bool
 }
 
 // Connect returns the client that the plan's documents are dereferenced with, and a function that closes
@@ -32,6 +35,7 @@ func (p *Plan) Connect(c Connection) (*web.Client, func(), error) {
 		Gate:    c.Gate,
 		Memory:  c.Memory,
 		Once:    c.Once,
+		Stored:  c.Stored,
 	}
 	if c.Meter != nil && c.Meter.budget > 0 {
 		options.Traffic = c.Meter.add

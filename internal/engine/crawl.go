@@ -63,12 +63,12 @@ func NewCrawl(life context.Context, plan *Plan, s *navigation.State, w Wiring) (
 		seedHosts: sync.OnceValue(plan.seedHosts),
 	}
 	c.begun.Store(s.Documents > 0)
-	w.Meter, w.Once = c.Meter, true
+	w.Meter, w.Once, w.Stored = c.Meter, true, c.hasRDF
 	var closeWeb func()
 	if c.Web, closeWeb, err = plan.Connect(w.Connection); err != nil {
 		return nil, err
 	}
-	c.ahead = newAhead(c, webSource{c.Web}, s.ToDereference+s.ToAsk)
+	c.ahead = newAhead(c, webSource{c.Web, plan}, s.ToDereference+s.ToAsk)
 	var committing sync.WaitGroup
 	committing.Go(func() { c.commitAll(&committing) })
 	c.closers = []func(){c.ahead.close, closeWeb, func() { close(c.handled); committing.Wait() }}

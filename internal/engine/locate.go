@@ -51,11 +51,20 @@ func (p *Plan) Locate(v Visit) Unit {
 	binding := p.BindingOf(v.Node)
 	switch {
 	case binding == nil || len(v.Hops) > 0:
-		return Unit{URL: v.URL()}
+		return Unit{URL: p.spell(v.URL())}
 	case v.Node.Kind == rdf.KindIRI:
 		return Unit{v.Node.Value, binding.Name}
 	}
 	return Unit{v.Node.String(), binding.Name}
+}
+
+// spell returns the one spelling under which a URL is fetched. That is the base of its relative IRIs too, so only
+// twins make up for it; and a peer is asked by the node's own.
+func (p *Plan) spell(url string) string {
+	if p.Route.ExactIRIs || p.Route.Delegate {
+		return url
+	}
+	return web.Canonical(url)
 }
 
 // Binding is the datasets, or the endpoint, that describe the nodes of one host or all other nodes.

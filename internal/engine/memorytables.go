@@ -162,7 +162,7 @@ func (f *MemoryFrontier) Samples() (samples []Visit) {
 func (f *MemoryFrontier) Document(unit Unit) (_ *Document, err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	stored := f.tables.documents[unit]
+	stored := cmp.Or(f.tables.documents[unit], f.tables.documents[Unit{web.Canonical(unit.URL), unit.Source}])
 	if stored == nil {
 		return nil, nil
 	}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/decode"
 	"github.com/nautilod/swget/internal/source"
 	"github.com/nautilod/swget/internal/source/web"
 )
@@ -22,7 +23,10 @@ type Source interface {
 }
 
 // webSource reads documents over HTTP, one hop at a time.
-type webSource struct{ client *web.Client }
+type webSource struct {
+	client *web.Client
+	plan   *Plan
+}
 
 func (webSource) Batch() int { return 1 }
 
@@ -33,6 +37,11 @@ func (s webSource) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
 	var validators web.Validators
 	if task.Earlier != nil {
 		validators = task.Earlier.Validators
+	}
+	for _, visit := range task.Visits {
+		for _, hop := range visit.Hops {
+			ctx = web.Via(web.Via(ctx, visit.Node.Value), hop.Location)
+		}
 	}
 	answer, err := s.client.Fetch(ctx, task.URL, validators)
 	if err != nil {
@@ -45,7 +54,7 @@ func (s webSource) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
 	if answer.Outcome != web.Redirect {
 		answer.Location = ""
 	}
-	answer.URL = task.URL
+	answer.URL, answer.Location = task.URL, s.plan.spell(answer.Location)
 	document := &Document{Document: answer, Triples: answer.Graph.Len()}
 	if answer.Outcome == web.NotModified && task.Earlier != nil {
 		document = reuse(task.Earlier)
@@ -53,6 +62,13 @@ func (s webSource) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
 	}
 	document.FetchedAt = time.Now()
 	return []*Done{{Document: document}}, nil
+}
+
+// hasRDF reports whether an earlier navigation has RDF from a URL to lend.
+func (c *Crawl) hasRDF(ctx context.Context, url string) bool {
+	unseen, err := c.frontier.Unseen(ctx, []string{url})
+	return err == nil && len(unseen) == 1 && unseen[0].Earlier != nil && unseen[0].Earlier.Outcome == web.OK &&
+		unseen[0].Earlier.Syntax != string(decode.HTML)
 }
 
 // graphSource reads the nodes of a dataset or an endpoint.

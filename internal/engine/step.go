@@ -75,7 +75,7 @@ func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Fi
 // deadEnd tells whether a visit must not follow a redirect, and why.
 func (p *Plan) deadEnd(visit Visit, location string) (DeadEnd, bool) {
 	origin, target := rdf.DocumentURL(visit.Node.Value), rdf.DocumentURL(location)
-	end := DeadEnd{URL: origin, Outcome: web.Failed}
+	end := DeadEnd{URL: p.spell(origin), Outcome: web.Failed}
 	switch {
 	case target == origin || slices.ContainsFunc(visit.Hops, func(h Hop) bool { return rdf.DocumentURL(h.Location) == target }):
 		end.Cause, end.Error = "redirect loop", "redirect loop through "+target

@@ -119,6 +119,9 @@ func (t *tables) documentColumns(read []*engine.Done) args {
 // Document returns a navigation's record of a unit with its description, or nil if it has none.
 func (s *Store) Document(ctx context.Context, number int32, unit engine.Unit) (*engine.Document, error) {
 	document, err := readDocument(ctx, s.work, number, unit)
+	if url := web.Canonical(unit.URL); err == nil && document == nil && unit.Source == "" && url != unit.URL {
+		document, err = readDocument(ctx, s.work, number, engine.Unit{URL: url})
+	}
 	if err == nil && document != nil && document.Description != 0 {
 		document.Graph, err = s.Description(ctx, document.Description)
 	}

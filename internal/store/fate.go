@@ -81,6 +81,10 @@ func (s *Snapshot) followRedirects(ctx context.Context, iri string, fate *Fate) 
 			}
 		}
 		document, err := readDocument(ctx, s.tx, s.Number, engine.Unit{URL: url})
+		if canonical := web.Canonical(url); document == nil && err == nil && canonical != url {
+			url = canonical
+			continue
+		}
 		if document == nil {
 			return err
 		}

@@ -87,6 +87,13 @@ func (c *Contexts) get(ctx context.Context, url string) remoteContext {
 	return remoteContext{err: ctx.Err()}
 }
 
+// Retry forgets that a context could not be had.
+func (c *Contexts) Retry(url string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.cached = slices.DeleteFunc(c.cached, func(r remoteContext) bool { return r.url == url && r.err != nil })
+}
+
 // use finds a cached context and marks it as the last used. The caller holds the lock.
 func (c *Contexts) use(url string) (remoteContext, bool) {
 	i := slices.IndexFunc(c.cached, func(r remoteContext) bool { return r.url == url })

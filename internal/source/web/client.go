@@ -57,6 +57,7 @@ type Client struct {
 	contexts *jsonld.Contexts
 	replies  *replies
 	habits   *habits
+	parts    *parts
 }
 
 // New returns a client, or an error if the proxy, the user agent or a header is malformed.
@@ -76,7 +77,7 @@ func New(o Options) (*Client, error) {
 		return nil, err
 	}
 	c := &Client{options: o, network: n, origins: newOrigins(o.PerHost), backOff: 500 * time.Millisecond}
-	c.replies, c.habits = newReplies(), newHabits()
+	c.replies, c.habits, c.parts = newReplies(), newHabits(), newParts()
 	c.contexts = jsonld.NewContexts(c.loadContext)
 	return c, nil
 }

@@ -2,6 +2,7 @@ package web
 
 import (
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -113,6 +114,11 @@ func networkFailure(err error) *Failure {
 		f.Cause, f.unreachable, f.Temporary = "DNS", true, !dns.IsNotFound
 	case badCertificate || notTLS || op != nil && op.Op == "remote error":
 		f.Cause, f.unreachable, f.Temporary = "TLS", true, false
+		if _, untrusted := errors.AsType[x509.UnknownAuthorityError](err); untrusted {
+			f.Err = fmt.Errorf("%w; to trust its issuer, name a file of CA certificates in SSL_CERT_FILE", err)
+		} else if badCertificate {
+			f.Err = fmt.Errorf("%w; swget trusts valid certificates from the system's CAs, or from those in SSL_CERT_FILE", err)
+		}
 	case errors.Is(err, syscall.ECONNREFUSED):
 		f.Cause, f.unreachable = "connection refused", true
 	case errors.Is(err, syscall.ECONNRESET) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):

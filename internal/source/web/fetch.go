@@ -50,6 +50,8 @@ type reply struct {
 	varies bool
 	// leads are where a page, or anything else that is not RDF, says that its RDF is.
 	leads []decode.Link
+	// lacks is a context or linked document that met a passing fault.
+	lacks part
 	// cookies are those that a redirect sets, and sentCookies those of the request.
 	cookies     []*http.Cookie
 	sentCookies string
@@ -87,7 +89,7 @@ func (c *Client) request(ctx context.Context, q question, cookies string, v Vali
 	}
 	read := a.Document
 	if a.Document, err = failed(q.url, r.bytes, err); a.Cause != causeNotRDF {
-		return reply{Document: a.Document}, err
+		return reply{Document: a.Document, lacks: a.lacks}, err
 	}
 	if len(a.leads) > 0 {
 		a.FreshUntil, a.Next = read.FreshUntil, read.Next
@@ -133,7 +135,11 @@ func (c *Client) read(ctx context.Context, res *response, page *Page) (a reply, 
 	links := headerLinks(res.Header, url)
 	a.Next = nextLinks(links)
 	partial := false
-	watched := jsonld.WatchMissing(Via(ctx, url), func(*jsonld.ContextError) { partial = true })
+	watched := jsonld.WatchMissing(Via(ctx, url), func(e *jsonld.ContextError) {
+		if partial = true; isPassing(e) {
+			a.lacks = part{e.URL, failureOf(e)}
+		}
+	})
 	content, hold, err := c.decodePage(watched, res, c.decoding(url, links), page)
 	if stop, ok := errors.AsType[interruption](err); ok {
 		res.err = stop.error
@@ -179,6 +185,9 @@ func (c *Client) Dereference(ctx context.Context, iri string) (doc Document, ali
 			return "", outsideDomains(url)
 		}
 		var err error
+		if url != iri {
+			url = Canonical(url)
+		}
 		doc, err = c.Fetch(ctx, url, Validators{})
 		bytes += doc.Bytes
 		if renaming = renaming && doc.Outcome == Redirect && !doc.SeeOther; renaming {

@@ -17,8 +17,8 @@ func TestFetchReturnsARedirectWithoutFollowingIt(t *testing.T) {
 			t.Errorf("%d: %+v", status, doc)
 		}
 		// The client may have looked ahead, and then does not ask again.
-	wantTriples(t, fetch(t, c, s.URL+"/doc"), statement)
-	s.wantAsked(t, "/doc", 1)
+		wantTriples(t, fetch(t, c, s.URL+"/doc"), statement)
+		s.wantAsked(t, "/doc", 1)
 	}
 }
 

@@ -82,7 +82,11 @@ func (t *trip) followLeads(ctx context.Context, a reply, w way) (outlook, error)
 		return outlook{a.seeOther(url), end}, nil
 	}
 	t.bytes += t.replies.settle(end)
-	a.merge(url, end.Document)
+	if a.merge(url, end.Document); isPassing(end.Err) {
+		a.lacks = part{end.URL, failureOf(end.Err)}
+	} else if end.lacks.failure != nil {
+		a.lacks = end.lacks
+	}
 	return outlook{a, a}, nil
 }
 

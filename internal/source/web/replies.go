@@ -81,7 +81,7 @@ func (k *replies) fill(q question, aside bool, read func() (reply, error)) (a re
 		kept := a
 		kept.Hold, kept.cookies = nil, nil
 		switch {
-		case err != nil || a.Outcome == "" || a.Outcome == NotModified || isPassing(a.Err):
+		case err != nil || a.Outcome == "" || a.Outcome == NotModified || isPassing(a.Err) || a.lacks.failure != nil:
 		case aside:
 			k.owed.put(q, kept)
 		default:

@@ -93,7 +93,7 @@ func (c *Client) fetchRobots(ctx context.Context, url string, retries int) (robo
 		}
 		switch f := failureOf(err); {
 		case err == nil && next != "":
-			url = next
+			ctx, url = Via(ctx, url), next
 		case err == nil:
 			return robots.Parse(string(text), product), nil
 		case f == nil, f.Temporary, f.unreachable, f.Status >= http.StatusInternalServerError, f.Skipped && hop == 0:

@@ -69,6 +69,10 @@ func (t *trip) run(ctx context.Context) (Document, error) {
 		t.hold.Release()
 		return Document{URL: t.url, Bytes: doc.Bytes}, err
 	}
+	if f := t.waitFor(o.lacks, t.url); f != nil {
+		t.hold.Release()
+		return failed(t.url, doc.Bytes, f)
+	}
 	if t.hold.Shrink(doc.Graph.Size()); doc.Graph != nil {
 		doc.Hold = t.hold
 	}

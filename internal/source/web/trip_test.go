@@ -2,10 +2,13 @@ package web
 
 import (
 	"fmt"
+	"io"
+	"log"
 	"net/http"
 	"net/http/httptest"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/nautilod/swget/internal/route"
@@ -362,4 +365,42 @@ func TestSpellingsOfOneRequestHaveOneCanonicalURL(t *testing.T) {
 			t.Errorf("Canonical(%s) = %s, want %s", url, got, want)
 		}
 	}
+}
+
+func TestPartThatMeetsAPassingFaultIsTriedAgainAndThenDoneWithout(t *testing.T) {
+	for name, body := range map[string]string{
+		"context": `<html><script type="application/ld+json">{"@context": "/part", "id": "http://e/s", "p": "more"}</script>` + goodScript,
+		"link":    `<html><link rel="alternate" type="application/ld+json" href="/part">` + goodScript,
+	} {
+		for _, recovers := range []bool{true, false} {
+			t.Run(fmt.Sprint(name, " ", recovers), func(t *testing.T) {
+				var well atomic.Bool
+				s := serve(t, pages{"/doc": page(htmlType, body), "/part": func(w http.ResponseWriter, r *http.Request) {
+					if well.Load() {
+						page(jsonLDType, `{"@context": {"p": "http://e/p", "id": "@id"}, "id": "http://e/s", "p": "more"}`)(w, r)
+					} else {
+						w.WriteHeader(http.StatusServiceUnavailable)
+					}
+				}})
+				c := s.client(t, func(o *Options) { o.Once, o.Retries = true, 1 })
+				if doc := fetch(t, c, s.URL+"/doc"); FaultOf(doc.Err) == nil || !strings.Contains(doc.Error, "/part: HTTP 503") {
+					t.Fatalf("%s %s", doc.Outcome, doc.Error)
+				}
+				well.Store(recovers)
+				if doc := fetch(t, c, s.URL+"/doc"); recovers {
+					wantTriples(t, doc, statement, `<http://e/s> <http://e/p> "more" .`)
+				} else {
+					wantTriples(t, doc, statement)
+					wantWarning(t, doc, "503")
+				}
+			})
+		}
+	}
+}
+
+func TestCertificateErrorNamesSSLCertFile(t *testing.T) {
+	s := newSite(t, pages{"/doc": good()})
+	s.Config.ErrorLog = log.New(io.Discard, "", 0)
+	s.StartTLS()
+	wantProblem(t, fetch(t, s.client(t), s.URL+"/doc"), Failed, "TLS", "SSL_CERT_FILE")
 }
