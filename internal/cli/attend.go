@@ -53,12 +53,17 @@ type attendant struct {
 	run   client.WorkflowRun
 }
 
-// attend starts a navigation's workflow, and shows what it finds until it ends.
-func attend(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *engine.Plan, out *outputs) error {
+// underWay reports whether somebody is seeing to a navigation already.
+func underWay(n store.Navigation) bool { return n.Status == navigation.Running && !abandoned(n) }
+
+// attend starts a navigation's workflow, and shows what it finds until it ends. A guest is a command that found the
+// navigation under way: only an interrupt makes it pause that, and no trouble of its own does.
+func attend(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *engine.Plan, out *outputs, guest bool) error {
 	a := &attendant{cluster: c, plan: plan, number: n.Number, id: n.ID, warn: out.warn, maxMemory: out.MaxMemory}
 	tail := &cluster.Tail{Store: c.Store, Number: n.Number, Observer: out.observer(), Outage: func(trouble string) {
 		out.warn(trouble + "; the navigation goes on when that is over")
 	}}
+	epoch := n.Epoch
 	err := a.start(ctx, n)
 	if err == nil && out.Detach {
 		_, err = fmt.Println(n.ID)
@@ -69,6 +74,9 @@ func attend(ctx context.Context, c *cluster.Cluster, n store.Navigation, plan *e
 	}
 	interrupted := ctx.Err() != nil
 	ctx = context.WithoutCancel(ctx)
+	if err != nil && guest && !interrupted {
+		return a.handBack(ctx, epoch, err)
+	}
 	if err != nil {
 		if n, err = a.abort(ctx, tail, err, interrupted); err != nil {
 			return err
@@ -202,6 +210,21 @@ func (a *attendant) abort(ctx context.Context, tail *cluster.Tail, cause error, 
 		return n, &exit{exitInterrupted, fmt.Errorf("standard output was closed; to go on: swget resume %s", n.ID)}
 	}
 	return n, cause
+}
+
+// handBack leaves a navigation to whoever attended it before, and returns how the command ends.
+func (a *attendant) handBack(ctx context.Context, epoch int32, cause error) error {
+	ctx, cancel := context.WithTimeout(ctx, pauseTime)
+	defer cancel()
+	if a.own != nil {
+		a.own.Stop(interruptGrace)
+		// If this fails, they take over a few seconds later.
+		_ = a.cluster.Store.Abandon(ctx, a.number, epoch, cluster.AbandonedAfter)
+	}
+	if errors.Is(cause, syscall.EPIPE) {
+		return &exit{exitInterrupted, fmt.Errorf("standard output was closed; %s was running before this command, and is not paused", a.id)}
+	}
+	return cause
 }
 
 // leave stops the command's own worker, once it has seen the workflow to its end.

@@ -35,7 +35,7 @@ run would. Ending it, or closing its output, leaves the navigation alone.`,
 			tail := cluster.Tail{Store: s, Number: n.Number, Observer: navigation.Observer{
 				Results: func(page []rdf.Term) error { return writeTerms(terms, page) },
 			}}
-			w := watcher{read: func() (store.Navigation, error) { return tail.Drain(cmd.Context()) }}
+			w := watcher{store: s, read: func() (store.Navigation, error) { return tail.Drain(cmd.Context()) }}
 			if *follow {
 				n, err = w.watch(cmd.Context())
 			} else {

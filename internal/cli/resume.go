@@ -69,11 +69,12 @@ counts from the navigation's start, and 0 lifts it.`,
 			if err := checkDetach(ctx, c, invocation); err != nil {
 				return err
 			}
+			guest := underWay(n)
 			if n, err = c.Store.Resume(ctx, n.Number, plan, retry); err != nil {
 				return mistake(err)
 			}
 			warnOfAbsentWorkers(ctx, c, n, plan, out)
-			return attend(ctx, c, n, plan, out)
+			return attend(ctx, c, n, plan, out, guest)
 		})
 	}
 	return cmd

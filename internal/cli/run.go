@@ -50,7 +50,8 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 		if err != nil {
 			return err
 		}
-		if invocation.ID == "" {
+		named := invocation.ID != ""
+		if !named {
 			invocation.ID = cluster.NewID(time.Now())
 		}
 		out, err := openOutputs(invocation)
@@ -65,12 +66,16 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 			if err := checkDetach(cmd.Context(), c, invocation); err != nil {
 				return err
 			}
+			guest, err := lookBack(cmd.Context(), c.Store, plan.Route.Question, named, out)
+			if err != nil {
+				return err
+			}
 			n, err := c.Submit(cmd.Context(), invocation.ID, plan)
 			if err != nil {
 				return mistake(err)
 			}
 			warnOfAbsentWorkers(cmd.Context(), c, n, plan, out)
-			return attend(cmd.Context(), c, n, plan, out)
+			return attend(cmd.Context(), c, n, plan, out, guest)
 		})
 	}
 	return cmd

@@ -56,7 +56,7 @@ would; with --format json it prints a report on one line every second. Ending a 
 
 // watchStatus shows a navigation's progress, and returns it once it no longer runs.
 func watchStatus(ctx context.Context, s *store.Store, number int32, format string) (store.Navigation, error) {
-	w := watcher{read: func() (store.Navigation, error) { return s.Get(ctx, number) }}
+	w := watcher{store: s, read: func() (store.Navigation, error) { return s.Get(ctx, number) }}
 	if format == "json" {
 		w.every, w.show = time.Second, func(r navigation.Report) error { return writeJSON(os.Stdout, r, "") }
 	} else {

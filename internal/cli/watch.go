@@ -18,6 +18,7 @@ const watchInterval = 200 * time.Millisecond
 
 // watcher looks on while a navigation runs. It needs only Postgres, and changes nothing.
 type watcher struct {
+	store *store.Store
 	// read returns the navigation as it stands, and may print what is new in it.
 	read func() (store.Navigation, error)
 	// every, progress and show are optional.
@@ -34,8 +35,12 @@ func (w watcher) watch(ctx context.Context) (store.Navigation, error) {
 		if err == nil && n.Status != navigation.Running {
 			return n, nil
 		}
+		var report navigation.Report
+		if err == nil {
+			report, err = w.store.Live(ctx, n)
+		}
 		if err == nil && w.show != nil {
-			err = w.show(n.Report())
+			err = w.show(report)
 		}
 		_, unwritable := errors.AsType[*fs.PathError](err)
 		trouble, message := "", ""
@@ -45,11 +50,14 @@ func (w watcher) watch(ctx context.Context) (store.Navigation, error) {
 		case err != nil && (unwritable || !store.Transient(err)):
 			return n, err
 		case err != nil:
-			trouble, message = "outage", fmt.Sprintf("waiting for Postgres: %v", err)
+			trouble, message = "outage", store.Explain(err)+"; still watching"
 		case abandoned(n):
 			trouble, message = "abandoned", howToAdopt(n)
-		default:
-			w.progress.Update(n.Report())
+		case w.progress != nil || w.show != nil:
+			w.progress.Update(report)
+		case len(report.Waiting) > 0:
+			wait := report.Waiting[0]
+			trouble, message = wait.Host, output.Safe(fmt.Sprintf("waiting for %s (%s)", wait.Host, wait.Cause))
 		}
 		if trouble != "" && trouble != told {
 			w.progress.Suspend(func() { say("%s", message) })

@@ -31,6 +31,15 @@ func (n *Navigation) Standing() string {
 	return string(n.Status)
 }
 
+// Live returns a navigation's report with what it waits for. Unlike Summary it scans nothing, and may be polled.
+func (s *Store) Live(ctx context.Context, n Navigation) (report navigation.Report, err error) {
+	report = n.Report()
+	if report.Waiting, err = s.Waits(ctx, n); err == nil {
+		report.Trouble, err = s.Trouble(ctx, n)
+	}
+	return report, err
+}
+
 // NavigationFilter chooses navigations. The zero filter chooses all.
 type NavigationFilter struct {
 	Standings []string

@@ -101,6 +101,7 @@ func (s *server) termsOfCopy(original route.Route) copyTerms {
 			h.keep(original, &copied)
 		}
 	}
+	original.Network.Patience, copied.Network.Patience = original.Network.PatienceOrDefault(), copied.Network.PatienceOrDefault()
 	had, has := fieldsOf(original), fieldsOf(copied)
 	for _, name := range slices.Sorted(maps.Keys(had)) {
 		lost, known := whyDropped[name]

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/store"
@@ -91,7 +92,15 @@ func (s *server) navigations(r *http.Request) (listing[listed], error) {
 				}
 				if w.skip > 0 {
 					w.skip--
-				} else if err := visit(row, strconv.Itoa(int(n.Number))); err != nil {
+					continue
+				}
+				if n.Status == navigation.Running {
+					row.report, err = s.liveReport(r.Context(), n)
+				}
+				if err == nil {
+					err = visit(row, strconv.Itoa(int(n.Number)))
+				}
+				if err != nil {
 					return err
 				}
 			}

@@ -35,7 +35,21 @@ func (s *server) find(r *http.Request) (store.Navigation, error) {
 
 func (s *server) navigation(r *http.Request) (report, error) {
 	n, err := s.cluster.Store.FindEvenPruned(r.Context(), r.PathValue("id"))
-	return reportOf(n), err
+	if err != nil {
+		return report{}, err
+	}
+	return s.liveReport(r.Context(), n)
+}
+
+// liveReport is reportOf with what the navigation waits for.
+func (s *server) liveReport(ctx context.Context, n store.Navigation) (report, error) {
+	view := reportOf(n)
+	live, err := s.cluster.Store.Live(ctx, n)
+	view.Trouble, view.Waiting = live.Trouble, live.Waiting
+	for i, wait := range view.Waiting {
+		view.Waiting[i].Error = route.Masked(wait.Error)
+	}
+	return view, err
 }
 
 func (s *server) remove(r *http.Request) (struct{}, error) {
@@ -103,8 +117,9 @@ func (s *server) start(ctx context.Context, n store.Navigation, plan *engine.Pla
 
 func (s *server) resume(r *http.Request) (report, error) {
 	request, err := decode[struct {
-		Settings    settings `json:"settings"`
-		RetryFailed bool     `json:"retry_failed"`
+		Settings      settings `json:"settings"`
+		RetryFailed   bool     `json:"retry_failed"`
+		RefetchFailed bool     `json:"refetch_failed"`
 	}](r)
 	if err != nil {
 		return report{}, err
@@ -124,7 +139,7 @@ func (s *server) resume(r *http.Request) (report, error) {
 	if plan, err = engine.Compile(stored); err != nil {
 		return report{}, err
 	}
-	if n, err = s.cluster.Store.Resume(r.Context(), n.Number, plan, store.Retry{Actions: request.RetryFailed}); err != nil {
+	if n, err = s.cluster.Store.Resume(r.Context(), n.Number, plan, store.Retry{Actions: request.RetryFailed, Documents: request.RefetchFailed}); err != nil {
 		return report{}, err
 	}
 	return s.start(r.Context(), n, plan), nil

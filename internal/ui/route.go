@@ -26,6 +26,7 @@ var (
 	resumeSettings = []string{
 		"max-results", "max-documents", "max-size", "timeout", "test-timeout", "per-host", "rate", "retries",
 		"timeout-der", "max-doc-size", "revalidate", "user-agent", "action-attempts", "mail-to", "mail-from", "delegate",
+		"patience", "skip-unreachable",
 	}
 	routeSettings = slices.Concat(resumeSettings, []string{
 		"both-ways", "domains", "max-der-triples", "keep-skipped", "exact-iris", "strict", "dry-run", "breadth-first",
@@ -196,6 +197,6 @@ func settingsOf(r route.Route) settings {
 		"mail-to": text(a.MailTo), "mail-from": text(a.MailFrom), "both-ways": text(r.BothWays),
 		"domains": text(strings.Join(r.Domains, ",")), "max-der-triples": text(r.MaxDerTriples), "keep-skipped": text(r.KeepSkipped),
 		"exact-iris": text(r.ExactIRIs), "strict": text(r.Strict), "dry-run": text(r.DryRun), "delegate": text(r.Delegate),
-		"breadth-first": text(r.BreadthFirst),
+		"breadth-first": text(r.BreadthFirst), "patience": text(n.PatienceOrDefault()), "skip-unreachable": text(n.SkipUnreachable),
 	}
 }

@@ -72,6 +72,7 @@ func (s site) testBrowser(t *testing.T) {
 	b.keepPlace()
 	b.onAPhone()
 	s.copyAndRemove(b, members)
+	s.outage(b)
 
 	// The first request is the one that finds out that a token is needed.
 	if got := b.errors(); len(got) != 1 || !strings.Contains(got[0], "401") {

@@ -2,6 +2,10 @@ package ui
 
 import (
 	"fmt"
+	"net/http"
+	"strings"
+	"sync"
+	"sync/atomic"
 
 	"github.com/chromedp/chromedp"
 
@@ -103,4 +107,37 @@ func (s site) copyAndRemove(b *tab, web *e2e.Web) {
 	b.click("dialog button", "Remove it")
 	b.see("a.name", "replayed")
 	b.until("!" + element("a.name", "copied"))
+}
+
+// outage follows a navigation whose host goes down after its first document.
+func (s site) outage(b *tab) {
+	var down atomic.Bool
+	var once sync.Once
+	people := e2e.People(5)
+	web := e2e.NewWeb(b.t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if down.Load() {
+			http.Error(w, "down", http.StatusServiceUnavailable)
+			return
+		}
+		once.Do(func() { down.Store(true) })
+		people.ServeHTTP(w, r)
+	}))
+	s.submit(b.t, "outage", web.URL+"/0", "foaf:knows*", "")
+	b.click("a.name", "outage")
+	b.see("#waiting", "Waiting for "+strings.TrimPrefix(web.URL, "http://"))
+	b.see("#waiting", "503")
+	b.see("#waiting", "Next try at")
+	b.click("button", "Pause")
+	b.see("#status", "paused")
+	s.call(b.t, 200, "POST /api/navigations/outage/resume", `{"settings": {"patience": "1s"}}`)
+	b.see("#status", "a host is unreachable")
+	b.click("button", "Resume…")
+	b.click("dialog [name=skip]", "")
+	b.click("dialog button", "Resume")
+	b.see("#status", "incomplete")
+	down.Store(false)
+	b.click("button", "Refetch failed…")
+	b.click("dialog button", "Try again")
+	b.see("#status .badge.complete", "")
+	b.see("[data-figure=Results] strong", "5")
 }

@@ -17,6 +17,7 @@ type site struct {
 }
 
 func TestUI(t *testing.T) {
+	t.Parallel()
 	m := e2e.New(t)
 	// The refusal comes before the port is opened, and the address is loopback in any case.
 	e2e.Contains(t, m.Run(2, "serve", "--listen", "127.0.0.1:0", "--allow-host", "swget.example").Stderr, "needs a token", "SWGET_UI_TOKEN")

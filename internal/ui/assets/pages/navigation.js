@@ -5,9 +5,10 @@ import { clip, count, plural } from '../lib/format.js';
 import { bindKeys } from '../lib/keys.js';
 import { labelFrom, nodeView } from '../lib/labels.js';
 import { addPrefixes, iri } from '../lib/terms.js';
-import { openDialog } from '../parts/dialog.js';
 import { coloured } from '../parts/editor.js';
-import { badge, button, empty, field } from '../parts/notices.js';
+import { badge, button, empty } from '../parts/notices.js';
+import { standingOf, steeringButtons } from '../parts/steering.js';
+import { waitingView } from '../parts/waiting.js';
 import { actionsTab } from './actions.js';
 import { documentsTab } from './documents.js';
 import { fragmentTab } from './fragment.js';
@@ -24,36 +25,19 @@ const tabs = [
   { name: 'actions', title: 'Actions', show: actionsTab, count: (report) => report.actions },
 ];
 
-function controls({ id, status, budget, failedActions }, watched, steer) {
-  const { route } = watched;
-  const open = ['running', 'paused', 'stopped', 'failed'].includes(status);
-  const askBudget = () => openDialog({
-    title: 'Resume with a larger budget',
-    verb: 'Resume',
-    body: field(budget, h('input', { name: budget, required: true, value: route.settings?.[budget] }), 'It counts from the navigation’s start, and 0 lifts it.'),
-    confirm: (settings) => steer('resume', { settings }).then(() => Object.assign(route.settings ??= {}, settings)),
-  });
-  const askCancel = () => openDialog({
-    title: `Cancel ${id}?`,
-    verb: 'Cancel it',
-    look: 'danger',
-    body: h('p', {}, 'What it has found is kept, and its pending actions are skipped. It cannot be resumed.'),
-    confirm: () => steer('cancel'),
-  });
+function controls(standing, watched, steer) {
   return [
-    status === 'running' && button('Pause', () => steer('pause')),
-    open && status !== 'running' && button(budget ? 'Resume…' : 'Resume', budget ? askBudget : () => steer('resume'), 'primary'),
-    failedActions && status === 'complete' && button('Retry failed actions', () => steer('resume', { retry_failed: true })),
-    open && button('Cancel…', askCancel),
-    route && h('a', { class: 'button', href: link(['new'], { from: id }) }, 'Edit a copy'),
-    status !== 'running' && button('Remove…', () => askRemoval(watched.report, () => (location.hash = '#/')), 'quiet'),
+    steeringButtons(standing, watched.route, steer),
+    watched.route && h('a', { class: 'button', href: link(['new'], { from: standing.id }) }, 'Edit a copy'),
+    standing.status !== 'running' && button('Remove…', () => askRemoval(watched.report, () => (location.hash = '#/')), 'quiet'),
   ];
 }
 
 // shortfall says why a navigation has less than the whole answer.
-function shortfall({ status, stop_reason: reason, actions_failed: failed, tests_timed_out: timedOut }) {
+function shortfall({ status, stop_reason: reason, actions_failed: failed, tests_timed_out: timedOut, lost }) {
   return [
-    reason && (status === 'stopped' ? `by ${reason}` : reason),
+    reason === 'unreachable' ? 'a host is unreachable' : reason && (status === 'stopped' ? `by ${reason}` : reason),
+    lost > 0 && `${plural(lost, 'document')} could not be had`,
     failed > 0 && `${plural(failed, 'action')} failed for good`,
     timedOut > 0 && `${plural(timedOut, 'test')} ran out of time`,
   ].filter(Boolean).join('; ');
@@ -84,10 +68,13 @@ export async function navigationPage({ parts: [id, tabName = ''], place, signal 
   const counts = tabs.map(() => h('small'));
   const showState = redrawn(state, ([standing, reason]) => [badge(standing), reason && h('span', { class: 'note' }, clip(reason, 300))]);
   const showControls = redrawn(buttons, (standing) => controls(standing, watched, steer));
+  const waits = h('div', { id: 'waiting', class: 'stack tight' });
+  const showWaits = redrawn(waits, waitingView);
   function draw() {
-    const { status, standing, stop_reason: reason, actions_failed: failed } = watched.report;
+    const { status, standing, waiting, trouble } = watched.report;
     showState([standing, shortfall(watched.report)]);
-    showControls({ id, status, budget: status === 'stopped' && reason, failedActions: failed > 0 });
+    showControls(standingOf(watched.report));
+    showWaits({ running: status === 'running', waiting, trouble });
     tabs.forEach((one, index) => (counts[index].textContent = one.count ? count(one.count(watched.report)) : ''));
   }
   function take(report) {
@@ -111,6 +98,7 @@ export async function navigationPage({ parts: [id, tabName = ''], place, signal 
 
   return h('div', { class: 'stack' },
     h('div', {}, h('div', { class: 'heading' }, h('h1', {}, id), state, buttons), question(watched.report, watched.route)),
+    waits,
     h('nav', { class: 'tabs', 'aria-label': 'Navigation' }, tabs.map((one, index) =>
       h('a', { href: link(['n', id, one.name]), 'aria-current': one === tab && 'page' }, one.title, counts[index]))),
     body.element);

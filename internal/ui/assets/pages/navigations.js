@@ -40,7 +40,8 @@ function about(n) {
   const seeds = n.seeds.slice(0, 2).map((seed) => shortName(iri(seed), 60)).join(', ');
   return [navigationLink(n), h('span', { class: 'line' },
     h('bdi', { class: 'seeds', title: clip(n.seeds.join('\n'), 1000) }, seeds, n.seed_count > 2 && ` and ${count(n.seed_count - 2)} more`),
-    h('code', {}, clip(n.expression, 200)))];
+    h('code', {}, clip(n.expression, 200))),
+  n.waiting && h('small', { class: 'line' }, `Waiting for ${clip(n.waiting.map(({ host, cause }) => `${host} (${cause})`).join(', '), 200)}`)];
 }
 
 export async function navigationsPage({ place, signal }) {

@@ -9,8 +9,12 @@ const texts = [
   ['max-size', 'Most traffic', 'such as 50MB'], ['timeout', 'Most time', 'such as 15m'],
   ['domains', 'Only these domains', 'any'], ['max-der-triples', 'Most triples in a description', 'no limit'],
   ['per-host', 'Requests at once to a host', '4'], ['rate', 'Requests a second to a host', '10'],
+  ['patience', 'Wait for a host in trouble', '15m'],
 ];
-const switches = [['both-ways', 'Follow predicates both ways'], ['dry-run', 'Record actions, perform none'], ['strict', 'Refuse bad syntax']];
+const switches = [
+  ['both-ways', 'Follow predicates both ways'], ['dry-run', 'Record actions, perform none'], ['strict', 'Refuse bad syntax'],
+  ['skip-unreachable', 'Go on without a host that stays unreachable'],
+];
 
 // The hints are written for the command line.
 const reworded = (text) => text
