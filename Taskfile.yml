@@ -1,7 +1,7 @@
 # Run with Task (https://taskfile.dev). `task` alone lists the targets.
 #
-# No target passes flags that change how dependencies compile (-race, -trimpath, CGO_ENABLED): the Temporal
-# server takes minutes to build, and this way one build of it serves them all.
+# Only release passes flags that change how dependencies compile (-race, -trimpath, CGO_ENABLED): the Temporal
+# server takes minutes to build, and this way one build of it serves the rest.
 version: "3"
 
 vars:
@@ -58,5 +58,15 @@ tasks:
       - mkdir -p "dist/{{.NAME}}"
       - defer: rm -rf "dist/{{.NAME}}"
       - go build -buildvcs=auto -ldflags="-s -w" -o "dist/{{.NAME}}/swget" ./cmd/swget
-      - cp -R README.md docs examples "dist/{{.NAME}}/"
+      - cp -R LICENSE README.md docs examples "dist/{{.NAME}}/"
       - tar -C dist -czf "dist/{{.NAME}}.tar.gz" "{{.NAME}}"
+
+  package:
+    desc: Build this platform's archive, deb and rpm into dist/, with GoReleaser
+    env:
+      SWGET_LOCAL: "1"
+    cmd: goreleaser release --snapshot --clean
+
+  release:
+    desc: Build every platform's archives and packages into dist/, from a tag, and publish nothing
+    cmd: goreleaser release --clean --skip=publish

@@ -12,7 +12,7 @@ func commands() []*cobra.Command {
 		[]*cobra.Command{
 			runCommand(), resumeCommand(), pauseCommand(), cancelCommand(), describeCommand(), queryCommand(),
 			listCommand(), statusCommand(), resultsCommand(), sqlCommand(),
-			serveCommand(), workerCommand(), envCommand(), servicesCommand(), versionCommand(),
+			serveCommand(), workerCommand(), envCommand(), servicesCommand(), versionCommand(), manualCommand(),
 		},
 		actionCommands(), harvestCommands(), fragmentCommands(), peerCommands(),
 	)
