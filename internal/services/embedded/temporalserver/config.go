@@ -12,12 +12,15 @@ import (
 
 const clusterName = "swget"
 
-func (s *Server) config() *config.Config {
+// Versions order the failovers between clusters. They are needed even where there is only one.
+const firstVersion, versionStep = 1, 10
+
+func (s *Server) config() (*config.Config, error) {
 	services := map[string]config.Service{}
 	for name, number := range s.ports {
 		services[string(name)] = config.Service{RPC: config.RPC{BindOnIP: port.Host, GRPCPort: number}}
 	}
-	return &config.Config{
+	settings := &config.Config{
 		Global:   config.Global{Membership: config.Membership{BroadcastAddress: port.Host}},
 		Services: services,
 		Persistence: config.Persistence{
@@ -28,15 +31,17 @@ func (s *Server) config() *config.Config {
 			DataStores:       map[string]config.DataStore{"sqlite": {SQL: sqliteConfig(s.database, "wal", "normal")}},
 		},
 		ClusterMetadata: &cluster.Config{
-			FailoverVersionIncrement: 10,
+			FailoverVersionIncrement: versionStep,
 			MasterClusterName:        clusterName,
 			CurrentClusterName:       clusterName,
 			ClusterInformation: map[string]cluster.ClusterInformation{
-				clusterName: {Enabled: true, InitialFailoverVersion: 1, RPCAddress: s.Address},
+				clusterName: {Enabled: true, InitialFailoverVersion: firstVersion, RPCAddress: s.Address, ClusterID: s.clusterID, ShardCount: 1},
 			},
 		},
 		DCRedirectionPolicy: config.DCRedirectionPolicy{Policy: "noop"},
 	}
+	// This also fills in defaults.
+	return settings, settings.Validate()
 }
 
 // tuning fits a server made for many tenants to one user on one machine.
@@ -55,9 +60,8 @@ func tuning() dc.StaticClient {
 		dc.HistoryCacheHostLevelMaxSize.Key():     2048,
 		dc.EventsHostLevelCacheMaxSizeBytes.Key(): 16 << 20,
 
-		// Chores for features that swget does not use.
+		// It would leave work for the system worker, which does not run.
 		dc.EnableParentClosePolicyWorker.Key(): false,
-		dc.EnableBatcherNamespace.Key():        false,
 	}
 	for _, workers := range []dc.GlobalIntSetting{
 		dc.TransferProcessorSchedulerWorkerCount, dc.TimerProcessorSchedulerWorkerCount, dc.MemoryTimerProcessorSchedulerWorkerCount,

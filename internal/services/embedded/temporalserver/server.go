@@ -13,26 +13,16 @@ import (
 	"sync"
 	"time"
 
-	"go.temporal.io/server/common/authorization"
-	"go.temporal.io/server/common/config"
 	"go.temporal.io/server/common/log"
-	"go.temporal.io/server/common/log/tag"
-	"go.temporal.io/server/common/membership/static"
-	"go.temporal.io/server/common/metrics"
 	"go.temporal.io/server/common/primitives"
-	"go.temporal.io/server/temporal"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
-	"google.golang.org/grpc"
 
 	"github.com/nautilod/swget/internal/services/embedded/port"
 )
 
 // Namespace is the only namespace. It keeps closed workflows for a day.
 const Namespace = "default"
-
-// schedulerDelay keeps the start of the services behind Schedules off the path of short commands.
-const schedulerDelay = 3 * time.Second
 
 // Config describes a server.
 type Config struct {
@@ -47,12 +37,13 @@ type Server struct {
 	Port    int
 	Address string
 
-	apiKey   string
-	database string
-	logger   log.Logger
-	tls      *internalTLS
-	ports    map[primitives.ServiceName]int
-	reserved map[primitives.ServiceName]net.Listener // holds each port until its service starts
+	apiKey    string
+	database  string
+	clusterID string
+	logger    log.Logger
+	tls       *internalTLS
+	ports     map[primitives.ServiceName]int
+	reserved  map[primitives.ServiceName]net.Listener // holds each port until its service starts
 
 	scheduler sync.Once
 }
@@ -79,7 +70,7 @@ func Start(c Config) (_ *Server, err error) {
 		return nil, err
 	}
 	if s.database, err = prepareDatabase(c.Dir); err == nil {
-		err = s.run(primitives.MatchingService, primitives.HistoryService, primitives.FrontendService)
+		err = s.startCore()
 	}
 	if err != nil {
 		_, _ = fmt.Fprintln(orDiscard(c.Log), err)
@@ -100,9 +91,7 @@ func (s *Server) reservePorts() error {
 		return fmt.Errorf("cannot listen on %s: %w", s.Address, port.ErrTaken)
 	}
 	s.reserved[primitives.FrontendService] = frontend
-	for _, name := range []primitives.ServiceName{
-		primitives.MatchingService, primitives.HistoryService, primitives.InternalFrontendService, primitives.WorkerService,
-	} {
+	for _, name := range []primitives.ServiceName{primitives.MatchingService, primitives.HistoryService, primitives.InternalFrontendService} {
 		listener, number, err := port.Reserve()
 		if err != nil {
 			return err
@@ -112,54 +101,17 @@ func (s *Server) reservePorts() error {
 	return nil
 }
 
-// run starts some of the cluster's services.
-func (s *Server) run(services ...primitives.ServiceName) error {
-	var names []string
-	for _, name := range services {
-		names = append(names, string(name))
-		if err := port.Release(s.reserved[name]); err != nil {
+// startCore starts the services that workflows need, each after those that it calls.
+func (s *Server) startCore() error {
+	if err := s.register(context.Background()); err != nil {
+		return err
+	}
+	for _, name := range []primitives.ServiceName{primitives.MatchingService, primitives.HistoryService, primitives.FrontendService} {
+		if err := s.run(name); err != nil {
 			return err
 		}
 	}
-	// With fixed members there is no gossip to wait for, and no stale member after a kill.
-	hosts := map[primitives.ServiceName]static.Hosts{}
-	for name, number := range s.ports {
-		hosts[name] = static.SingleLocalHost(port.Address(number))
-	}
-	server, err := temporal.NewServer(
-		temporal.ForServices(names),
-		temporal.WithConfig(s.config()),
-		temporal.WithStaticHosts(hosts),
-		temporal.WithDynamicConfigClient(tuning()),
-		temporal.WithLogger(s.logger),
-		temporal.WithCustomMetricsHandler(metrics.NoopMetricsHandler),
-		temporal.WithTLSConfigFactory(s.tls),
-		temporal.WithAuthorizer(authorization.NewDefaultAuthorizer()),
-		temporal.WithClaimMapper(func(*config.Config) authorization.ClaimMapper { return claimMapper(s.apiKey) }),
-		temporal.WithChainedFrontendGrpcInterceptors(s.wakeScheduler),
-	)
-	if err != nil {
-		return err
-	}
-	return server.Start()
-}
-
-// startScheduler starts the worker service, which runs Schedules, and the internal frontend through
-// which it gets in without the API key.
-func (s *Server) startScheduler() {
-	s.scheduler.Do(func() {
-		if err := s.run(primitives.InternalFrontendService, primitives.WorkerService); err != nil {
-			// Better a restart than a server whose schedules silently never fire.
-			s.logger.Fatal("cannot start the services behind Schedules", tag.Error(err))
-		}
-	})
-}
-
-func (s *Server) wakeScheduler(ctx context.Context, request any, info *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
-	if strings.Contains(info.FullMethod, "Schedule") {
-		go s.startScheduler()
-	}
-	return handle(ctx, request)
+	return nil
 }
 
 func newLogger(w io.Writer) log.Logger {
