@@ -8,10 +8,14 @@ import (
 	"net/url"
 	"os"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
 )
+
+// renewalTime is how soon a refused subscription is asked for again.
+const renewalTime = 5 * time.Second
 
 // NATS opens a connection. A nil logger discards.
 func NATS(ctx context.Context, s Settings, logger *slog.Logger) (*nats.Conn, error) {
@@ -69,6 +73,7 @@ func natsHosts(urls string) (string, error) {
 
 func natsOptions(s Settings, logger *slog.Logger) ([]nats.Option, error) {
 	refusals := &notices{notify: s.Notify}
+	var renewing atomic.Bool
 	options := []nats.Option{
 		nats.Name("swget"),
 		nats.Timeout(patience),
@@ -80,7 +85,15 @@ func natsOptions(s Settings, logger *slog.Logger) ([]nats.Option, error) {
 		nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { logger.Warn("lost the connection to NATS", "error", err) }),
 		nats.ReconnectHandler(func(*nats.Conn) { logger.Info("connected to NATS again") }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+		nats.ErrorHandler(func(conn *nats.Conn, _ *nats.Subscription, err error) {
+			// The server forgets a subscription that it refuses, even one that it once allowed. Only a new
+			// connection asks for them all again.
+			if strings.Contains(err.Error(), `Violation for Subscription to "swget.`) && renewing.CompareAndSwap(false, true) {
+				time.AfterFunc(renewalTime, func() {
+					renewing.Store(false)
+					_ = conn.ForceReconnect() // It fails only if the connection is closed.
+				})
+			}
 			if errors.Is(err, nats.ErrPermissionViolation) && s.Notify != nil {
 				refusals.tell(fmt.Sprintf("NATS refuses a subject (%v): check the permissions of the user in SWGET_NATS_URL", err))
 			} else {
