@@ -32,7 +32,7 @@ INSERT INTO swget_data.hosts (navigation, host, probe, solid, changed)
 SELECT DISTINCT ON (d.navigation, named.host) d.navigation, named.host, d.url, d.outcome = 'ok', d.fetched_at
 FROM swget_data.navigations n
 JOIN swget_data.documents d ON d.navigation = n.number AND d.outcome IN ('ok', 'redirect')
-CROSS JOIN LATERAL lower(substring(d.url FROM '^[^:]+://(?:[^/?#]*@)?([^/?#]{1,300})')) AS name
+CROSS JOIN LATERAL lower(substring(d.url FROM '^[^:]+://(?:[^/?#]*@)?([^/?#]{1,255})')) AS name
 CROSS JOIN LATERAL (SELECT name || CASE WHEN d.url ILIKE 'https:%' AND name !~ ':[0-9]+$' THEN ':443' ELSE '' END) AS named (host)
 WHERE n.status IN ('running', 'paused', 'stopped', 'failed') AND name IS NOT NULL
 ORDER BY d.navigation, named.host, d.outcome;

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
-	"go.temporal.io/api/enums/v1"
 
 	"github.com/nautilod/swget/internal/services/bus"
+	"github.com/nautilod/swget/internal/services/connect"
 	"github.com/nautilod/swget/internal/store"
 )
 
@@ -43,9 +43,7 @@ func (w *Worker) ready(ctx context.Context) error {
 	checks.Go(func() {
 		postgres = named(w.databaseReady(ctx), "cannot reach Postgres", store.ErrReadOnly, store.ErrStarved, errOverdue)
 	})
-	// Temporal Cloud refuses its health check to an API key. This also proves the right to the namespace.
-	_, err := w.cluster.Temporal.DescribeTaskQueue(ctx, w.Queue(), enums.TASK_QUEUE_TYPE_WORKFLOW)
-	temporal = named(err, "cannot reach Temporal")
+	temporal = named(w.cluster.CheckTemporal(ctx), "cannot reach Temporal", connect.ErrDiskFull)
 	checks.Wait()
 	return errors.Join(nats, postgres, temporal)
 }

@@ -2,6 +2,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -40,6 +41,8 @@ type Cluster struct {
 	Bus      *bus.Bus
 	Temporal client.Client
 	Logger   *slog.Logger
+
+	settings connect.Settings
 }
 
 // Open connects to the three services. A nil logger discards.
@@ -47,7 +50,7 @@ func Open(ctx context.Context, settings connect.Settings, logger *slog.Logger) (
 	if logger == nil {
 		logger = slog.New(slog.DiscardHandler)
 	}
-	c := &Cluster{Logger: logger}
+	c := &Cluster{Logger: logger, settings: settings}
 	var conn *nats.Conn
 	var group errgroup.Group
 	group.Go(func() (err error) { c.Store, err = store.Open(ctx, settings); return err })
@@ -170,7 +173,7 @@ func (c *Cluster) lost(ctx context.Context, n store.Navigation, servedQueue stri
 	if _, gone := errors.AsType[*serviceerror.NotFound](err); gone {
 		return true, nil
 	} else if err != nil {
-		return false, fmt.Errorf("%w: %w", ErrNoTemporal, err)
+		return false, cmp.Or(c.temporalFault(), fmt.Errorf("%w: %w", ErrNoTemporal, err))
 	}
 	if described.GetWorkflowExecutionInfo().GetStatus() != enums.WORKFLOW_EXECUTION_STATUS_RUNNING || n.Quiet >= stuckAfter {
 		return true, nil

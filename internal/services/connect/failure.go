@@ -14,6 +14,9 @@ import (
 // patience bounds a first connection to a server that neither answers nor refuses.
 const patience = 8 * time.Second
 
+// ErrDiskFull is among the errors of Settings.TemporalFault.
+var ErrDiskFull = errors.New("the disk is full")
+
 // unreachable words a failed first connection.
 func unreachable(service, address, setting string, err error) error {
 	return fmt.Errorf("cannot connect to %s at %s (%s): check that it is running and that %s is right",

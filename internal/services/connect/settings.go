@@ -5,6 +5,7 @@
 package connect
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"strconv"
@@ -33,6 +34,8 @@ type Settings struct {
 
 	// Notify, which may be nil, is told from any goroutine why a client that is connected makes no progress.
 	Notify func(message string) `json:"-"`
+	// TemporalFault, which may be nil, returns what is known to be wrong on the server's side.
+	TemporalFault func() error `json:"-"`
 }
 
 type variable struct {
@@ -71,6 +74,9 @@ func FromEnv() (Settings, error) {
 	s.Home, err = home.Dir()
 	return s, err
 }
+
+// Namespace returns the namespace to use in Temporal.
+func (s Settings) Namespace() string { return cmp.Or(s.TemporalNamespace, "default") }
 
 // Environ returns the NAME=value lines, secrets included, that lead another process to the same services.
 func (s Settings) Environ() []string {

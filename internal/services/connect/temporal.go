@@ -1,7 +1,6 @@
 package connect
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -50,7 +49,7 @@ func Temporal(ctx context.Context, s Settings, logger *slog.Logger) (client.Clie
 }
 
 func temporalOptions(s Settings) (client.Options, error) {
-	options := client.Options{HostPort: s.TemporalAddress, Namespace: cmp.Or(s.TemporalNamespace, client.DefaultNamespace)}
+	options := client.Options{HostPort: s.TemporalAddress, Namespace: s.Namespace()}
 	host, port, err := net.SplitHostPort(s.TemporalAddress)
 	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil || strings.Contains(host, "@") {
 		return options, errors.New("SWGET_TEMPORAL_ADDRESS is not HOST:PORT: write it like localhost:7233")

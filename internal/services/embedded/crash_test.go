@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net"
 	"os"
+	"slices"
 	"syscall"
 	"testing"
 	"time"
@@ -64,7 +65,7 @@ func TestNextCommandRecoversFromTheDeathOfEverything(t *testing.T) {
 	began := time.Now()
 	s := open(t, everything())
 	t.Logf("recovered in %v", time.Since(began))
-	if s.Settings != command.settings {
+	if !slices.Equal(s.Settings.Environ(), command.settings.Environ()) {
 		t.Errorf("settings changed from %+v to %+v", command.settings, s.Settings)
 	}
 	c := openClients(t, s.Settings)

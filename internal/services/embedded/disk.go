@@ -8,6 +8,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/nautilod/swget/internal/services/connect"
 	"github.com/nautilod/swget/internal/services/embedded/postgres"
 )
 
@@ -19,11 +20,14 @@ const leastRoom = 32 << 20
 func (h home) full() error {
 	for _, dir := range []string{h.path(), h.path("postgres", "data"), h.path("temporal")} {
 		if room, known := postgres.Room(dir); known && room < leastRoom {
-			return fmt.Errorf("the disk that holds %s is full (%s free): make room on it", dir, humanize.Bytes(room))
+			return fmt.Errorf("%w at %s (%s free): make room on it", connect.ErrDiskFull, dir, humanize.Bytes(room))
 		}
 	}
 	return nil
 }
+
+// DiskFull returns an error that names the directory, if the disk of any service is full.
+func (s *Services) DiskFull() error { return s.home.full() }
 
 // diskWatch tells of each time that a disk fills. The servers' own failures name neither the cause nor the place.
 type diskWatch struct {

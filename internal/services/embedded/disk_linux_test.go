@@ -17,7 +17,7 @@ func TestAFullDiskIsNamed(t *testing.T) {
 		t.Skip("a small disk cannot be mounted here:", err)
 	}
 	t.Cleanup(func() { must(t, syscall.Unmount(home, syscall.MNT_DETACH)) })
-	want := "the disk that holds " + home + " is full"
+	want := "the disk is full at " + home
 
 	told := make(chan string, 10)
 	s, err := stack.Open(t.Context(), stack.Need{NATS: true}, func(message string) { told <- message })

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -30,7 +31,7 @@ func TestServicesKeepDataAndAddressesBetweenCommands(t *testing.T) {
 		t.Errorf("the credentials are not private: %v, %v", info, err)
 	}
 	second := open(t, everything())
-	if second.Settings != first.Settings {
+	if !slices.Equal(second.Settings.Environ(), first.Settings.Environ()) {
 		t.Fatalf("settings changed from %+v to %+v", first.Settings, second.Settings)
 	}
 	c := openClients(t, second.Settings)
@@ -51,7 +52,7 @@ func TestCommandsShareServicesAndEndInAnyOrder(t *testing.T) {
 	home := newHome(t)
 	starter := startChild(t, self(t, "command"))
 	joiner := open(t, everything())
-	if !joiner.Shared || joiner.Settings != starter.settings {
+	if !joiner.Shared || !slices.Equal(joiner.Settings.Environ(), starter.settings.Environ()) {
 		t.Fatalf("not shared: %+v and %+v", joiner, starter.settings)
 	}
 	supervisor := supervisorPID(t, home)

@@ -32,6 +32,7 @@ func (s *Stack) embed(ctx context.Context, notify func(string)) error {
 	if s.Embedded.Temporal {
 		to.TemporalAddress, to.TemporalNamespace, to.TemporalAPIKey = from.TemporalAddress, from.TemporalNamespace, from.TemporalAPIKey
 		to.TemporalTLS, to.TemporalTLSFiles = "", connect.TLSFiles{}
+		to.TemporalFault = services.DiskFull
 	}
 	if s.Embedded.NATS {
 		to.NATSURL, to.NATSCredentials, to.NATSTLSFiles = from.NATSURL, "", connect.TLSFiles{}
