@@ -134,10 +134,11 @@ func (s site) outage(b *tab) {
 	b.click("button", "Resume…")
 	b.click("dialog [name=skip]", "")
 	b.click("dialog button", "Resume")
-	b.see("#status", "incomplete")
+	b.see("#status", "complete")
+	b.see("[data-figure=Failed] strong", "2")
 	down.Store(false)
 	b.click("button", "Refetch failed…")
 	b.click("dialog button", "Try again")
-	b.see("#status .badge.complete", "")
 	b.see("[data-figure=Results] strong", "5")
+	b.see("#status .badge.complete", "")
 }
