@@ -3,8 +3,6 @@ package dataset
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -36,16 +34,21 @@ type File struct {
 	found, leftOut bool
 	// spooled is set if Path is a copy of what a pipe gave, which the building of its index removes.
 	spooled bool
-	stamp   stamp
+	// downloaded is set if Path is the cache's own, which never changes.
+	downloaded bool
+	stamp      stamp
 }
 
 // Size returns its length in bytes.
 func (f File) Size() int64 { return f.stamp.Size }
 
+// Piped reports whether it came from something that can be read only once.
+func (f File) Piped() bool { return f.spooled }
+
 // Changed reports whether the file at Path may no longer be this version.
 func (f File) Changed() bool {
 	now, err := stampOf(f.Path)
-	return !f.spooled && (err != nil || now != f.stamp)
+	return !f.spooled && !f.downloaded && (err != nil || now != f.stamp)
 }
 
 // stamp is what tells that a file has not been written to, without reading it.
@@ -206,14 +209,9 @@ func (l Loader) digest(ctx context.Context, name, root string, files []File) (er
 		f := &files[i]
 		settled := f.stamp.settled()
 		if f.Digest == "" && !f.leftOut {
-			h := sha256.New()
-			if err := meter.read(*f, func(r *io.SectionReader) error {
-				_, err := io.CopyBuffer(h, r, make([]byte, min(r.Size()+1, 256<<10)))
-				return err
-			}); err != nil {
+			if f.Digest, err = meter.digest(*f); err != nil {
 				return err
 			}
-			f.Digest = hex.EncodeToString(h.Sum(nil))
 		}
 		if settled && !f.leftOut && !f.spooled {
 			after[f.Path] = remembered{f.stamp, f.Digest}

@@ -39,6 +39,9 @@ type Job struct {
 // Read hands on the statements of a file, or of all that is packed in it. An error names the file.
 func (j *Job) Read(f File, to decode.Receiver) error {
 	m := member{name: f.Name, stem: f.Name, mediaType: f.Type, base: f.Base, found: f.found}
+	if f.downloaded {
+		m.stem, _, _ = strings.Cut(m.stem, "?")
+	}
 	if f.leftOut {
 		j.leaveOut(m)
 		return nil
@@ -171,9 +174,11 @@ func (j *Job) outgrowsDisk() bool {
 func isFull(err error) bool { return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) }
 
 func (j *Job) noRoom() error {
-	return fmt.Errorf("%w: indexing %s needs about %s in %s. Free some, as `swget prune` does, or set SWGET_HOME to a larger disk",
-		ErrNoRoom, j.meter.name, humanize.Bytes(uint64(j.need())), j.cache.Dir)
+	return fmt.Errorf("%w: indexing %s needs about %s in %s. %s",
+		ErrNoRoom, j.meter.name, humanize.Bytes(uint64(j.need())), j.cache.Dir, makeRoom)
 }
+
+const makeRoom = "Free some, as `swget prune --older-than` does, or set SWGET_HOME to a larger disk"
 
 // ErrNoRoom is wrapped in the error for a disk that is too small.
 var ErrNoRoom = errors.New("too little disk space")

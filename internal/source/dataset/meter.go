@@ -2,6 +2,8 @@ package dataset
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
 	"io"
 	"os"
@@ -14,7 +16,7 @@ import (
 
 // Progress is how far the loading of a dataset has come.
 type Progress struct {
-	// Doing is "checking", "downloading", "indexing", "sorting" or "waiting for another process to index".
+	// Doing is "checking", "downloading", "indexing" or "sorting", or says what is waited for.
 	Doing, Name string
 	// Done and Total are bytes of the files as they are stored. Total is 0 if it is not known.
 	Done, Total int64
@@ -75,6 +77,15 @@ func (m *meter) read(f File, use func(*io.SectionReader) error) error {
 		return fmt.Errorf("%s changed while it was being read: run again when it is written", f.Name)
 	}
 	return err
+}
+
+func (m *meter) digest(f File) (string, error) {
+	h := sha256.New()
+	err := m.read(f, func(r *io.SectionReader) error {
+		_, err := io.CopyBuffer(h, r, make([]byte, min(r.Size()+1, 256<<10)))
+		return err
+	})
+	return hex.EncodeToString(h.Sum(nil)), err
 }
 
 type metered struct {

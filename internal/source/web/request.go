@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"math/rand/v2"
 	"net/http"
 	"net/url"
@@ -38,7 +39,12 @@ type request struct {
 	retries int
 	// probe is set for a URL that the host has given before.
 	probe bool
-	bytes int64
+	// part has the headers that ask for one.
+	part http.Header
+	// unhurried gives the time limit to each silence, and not to the whole.
+	unhurried bool
+	silence   *time.Timer
+	bytes     int64
 }
 
 func (c *Client) newRequest(iri, accept string) (*request, error) {
@@ -121,7 +127,7 @@ func (c *Client) send(ctx context.Context, r *request) (*response, error) {
 	}
 	res := &response{client: c, request: r, caller: ctx, leave: leave}
 	started := time.Now()
-	res.ctx, res.cancel = context.WithDeadline(ctx, started.Add(c.options.TimeoutDer))
+	res.ctx, res.cancel = r.within(ctx, started, c.options.TimeoutDer)
 	if res.Response, err = c.network.fetch(r.http(res.ctx)); err != nil {
 		defer res.release()
 		if ctx.Err() != nil {
@@ -163,6 +169,7 @@ func (c *Client) enter(ctx context.Context, r *request) (leave func(), err error
 
 func (r *request) http(ctx context.Context) *http.Request {
 	h := http.Header{"Accept": {r.accept}, "Accept-Encoding": {r.encodings}}
+	maps.Copy(h, r.part)
 	if r.validators.ETag != "" {
 		h.Set("If-None-Match", bothForms(r.validators.ETag))
 	}
@@ -195,7 +202,10 @@ func (c *Client) judge(res *response) *Failure {
 			return nil
 		}
 	case http.StatusPartialContent:
-		// No range was asked for, and part of a description is no description.
+		// Part of a description is no description.
+		if r.part != nil {
+			return nil
+		}
 	default:
 		if status/100 == 2 {
 			return nil
