@@ -52,6 +52,21 @@ type Report struct {
 	Lost int64
 	// Waiting lists the hosts whose documents are kept for later.
 	Waiting []Wait
+	// Datasets are those of the route that have been looked at.
+	Datasets []Dataset
+}
+
+// Dataset is what a navigation has read of one of [Route].Datasets.
+type Dataset struct {
+	Location string
+	// Version is the same for two navigations that saw the same content there.
+	Version string
+	// Loading says how far the reading has come, while it goes on.
+	Loading string
+	// Triples counts the statements that were read, repeats included.
+	Triples int64
+	// Warnings tell of bad lines, and of files that were left out.
+	Warnings []string
 }
 
 // Wait is a host that a navigation waits for.
@@ -99,6 +114,9 @@ func newReport(r navigation.Report) Report {
 	}
 	for _, wait := range r.Waiting {
 		report.Waiting = append(report.Waiting, Wait(wait))
+	}
+	for _, d := range r.Datasets {
+		report.Datasets = append(report.Datasets, Dataset(d))
 	}
 	for _, p := range r.Problems {
 		// As with terms, these may be pieces of a whole document.

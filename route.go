@@ -40,6 +40,10 @@ type Route struct {
 	TestTimeout time.Duration
 	// Replay is a file of N-Quads or TriG to navigate in place of the Web. Its graph names are the documents' URLs.
 	Replay string
+	// Datasets describe nodes in place of the Web. Those for one host are merged.
+	Datasets []Source
+	// WebFallback dereferences an IRI that is no subject in its source, and adds that to what the source says of it.
+	WebFallback bool
 	// Delegate lets a host's Dswget peer, if it has one, evaluate the expression there. It needs a cluster.
 	Delegate bool
 
@@ -53,6 +57,15 @@ type Route struct {
 	// CustomActions declares actions that [Client.Submit] is to accept though no running worker
 	// offers them. Their firings wait until one does.
 	CustomActions []string
+}
+
+// Source is where the descriptions of some nodes come from.
+type Source struct {
+	// Host stands for its IRIs and those of its subdomains. A source without one describes every node that
+	// no other does, and then nothing is dereferenced.
+	Host string
+	// Location is, for a dataset, a file or a directory.
+	Location string
 }
 
 // Budgets stop a navigation early, with all that it has found so far. Zero is no limit.
@@ -141,7 +154,7 @@ func (r Route) plan() (id string, plan *engine.Plan, err error) {
 	full.Question = route.Question{
 		Expression: e.text, Prefixes: e.options.Prefixes, Definitions: e.options.Definitions,
 		BothWays: e.options.BothWays, ExactIRIs: e.options.ExactIRIs,
-		MaxDerTriples: r.MaxDerTriples, KeepSkipped: r.KeepSkipped, Strict: r.Strict, DryRun: r.DryRun,
+		MaxDerTriples: r.MaxDerTriples, KeepSkipped: r.KeepSkipped, Strict: r.Strict, DryRun: r.DryRun, WebFallback: r.WebFallback,
 	}
 	for _, domain := range r.Domains {
 		full.Domains = append(full.Domains, strings.ToLower(domain))
@@ -163,6 +176,16 @@ func (r Route) plan() (id string, plan *engine.Plan, err error) {
 func (r Route) locate(full *route.Route) (err error) {
 	if full.Actions.Dir, err = os.Getwd(); err != nil {
 		return fmt.Errorf("cannot find the working directory: %w", err)
+	}
+	for _, d := range r.Datasets {
+		path, err := filepath.Abs(route.FilePath(d.Location))
+		if err == nil {
+			_, err = os.Stat(route.FilePath(d.Location))
+		}
+		if err != nil {
+			return fmt.Errorf("a dataset: %w", err)
+		}
+		full.Datasets = append(full.Datasets, route.Source{Host: strings.ToLower(d.Host), Location: path})
 	}
 	if r.Replay == "" {
 		return nil

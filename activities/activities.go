@@ -172,6 +172,13 @@ func (s *slice) refresh(ctx context.Context, look func(context.Context) (store.N
 	if s.workers, err = s.Cluster.Store.StandingWorkers(ctx); len(s.workers) == 0 {
 		s.workers = []string{s.Worker}
 	}
+	if plan := s.dispatcher.Plan; err == nil && plan != nil && len(plan.Route.Datasets) > 0 {
+		// If none is able, one of them must still try, and say why.
+		var able []string
+		if able, err = s.Cluster.Store.AbleWorkers(ctx, s.input.Number, s.input.Epoch, s.workers); len(able) > 0 {
+			s.workers = able
+		}
+	}
 	return s.navigation.Status == navigation.Running && s.navigation.Epoch == s.input.Epoch, err
 }
 

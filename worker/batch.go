@@ -74,6 +74,9 @@ func (w *Worker) serve(ctx context.Context, b bus.Batch) error {
 		defer w.sessions.release(s)
 		err = s.serve(ctx, b)
 	}
+	if errors.Is(err, engine.ErrElsewhere) {
+		return nil
+	}
 	if bug, ok := errors.AsType[*engine.Bug](err); ok {
 		w.logger.Error("panic", "value", bug.Message, "stack", bug.Stack)
 	}

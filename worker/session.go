@@ -76,6 +76,7 @@ func (s *session) openCrawl() (crawl *engine.Crawl, err error) {
 	}
 	wiring := engine.Wiring{
 		Frontier: frontier{w.cluster.Store.Frontier(n.Number, s.plan, w.name), w, n.Number},
+		Ledger:   w.cluster.Store.Ledger(n.Number, s.key.epoch, w.name),
 		Read:     w.metrics.fetched, Draining: w.draining,
 	}
 	if wiring.Gate, wiring.Memory = w.turns, w.memory; s.plan.Route.Replay != "" {

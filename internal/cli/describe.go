@@ -16,6 +16,7 @@ import (
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/decode"
 	"github.com/nautilod/swget/internal/rdf/turtle"
 	"github.com/nautilod/swget/internal/route"
 	"github.com/nautilod/swget/internal/route/routeflag"
@@ -50,8 +51,9 @@ func (s *source) language() nautilod.Options {
 	return nautilod.Options{Prefixes: s.route.Prefixes, ExactIRIs: s.route.ExactIRIs, Base: s.base}
 }
 
-// read returns the description of a file or an IRI, and the node that it is of, if any.
-func (s *source) read(ctx context.Context, name string) (*rdf.Graph, rdf.Term, error) {
+// read returns the description of a file or an IRI, and the node that it is of, if any. A dataset or an
+// endpoint is also asked for some triples that lead to the node.
+func (s *source) read(ctx context.Context, name string, incoming nautilod.Incoming) (*rdf.Graph, rdf.Term, error) {
 	iri := ""
 	if _, err := os.Stat(name); err != nil && name != "-" {
 		if !strings.Contains(name, ":") {
@@ -66,11 +68,20 @@ func (s *source) read(ctx context.Context, name string) (*rdf.Graph, rdf.Term, e
 	if err != nil {
 		return nil, rdf.Term{}, err
 	}
-	client, closeClient, err := (&engine.Plan{Route: s.route}).Connect(engine.Connection{Memory: memory.Share(maxMemory)})
+	// Any expression will do: no step is taken.
+	s.route.Expression = "<_>"
+	plan, err := engine.Compile(s.route)
+	if err != nil {
+		return nil, rdf.Term{}, usage(err)
+	}
+	client, closeClient, err := plan.Connect(engine.Connection{Memory: memory.Share(maxMemory)})
 	if err != nil {
 		return nil, rdf.Term{}, err
 	}
 	defer closeClient()
+	if iri != "" && plan.BindingOf(rdf.IRI(iri)) != nil {
+		return readSourced(ctx, plan, client, rdf.IRI(iri), incoming)
+	}
 
 	var document web.Document
 	var aliases []string
@@ -81,24 +92,17 @@ func (s *source) read(ctx context.Context, name string) (*rdf.Graph, rdf.Term, e
 			name = os.Stdin.Name()
 		}
 		document, err = web.ReadFile(ctx, name, s.base, client)
+		if errors.Is(document.Err, decode.ErrNotRDF) && isArchive(name) {
+			document, err = readArchive(ctx, plan.Loader(client), name, s.base, maxMemory/2)
+		}
 	}
 	if err != nil {
 		return nil, rdf.Term{}, err
 	}
-	if document.Outcome != web.OK {
-		return nil, rdf.Term{}, fmt.Errorf("%s: %s", name, document.Error)
+	if err := checkDocument(name, document); err != nil || iri == "" {
+		return document.Graph, rdf.Term{}, err
 	}
-	for _, warning := range document.Warnings {
-		say("warning: %s: %s", output.Safe(name), output.Safe(warning))
-	}
-	if iri == "" {
-		return document.Graph, rdf.Term{}, nil
-	}
-	if twin, ok := nautilod.StandInFor(document.Graph, iri, aliases); ok && !s.route.ExactIRIs {
-		say("%s stands in for %s", output.Safe(twin), output.Safe(iri))
-		iri = twin
-	}
-	return document.Graph, rdf.IRI(iri), nil
+	return document.Graph, standIn(plan, document.Graph, iri, aliases), nil
 }
 
 func describeCommand() *cobra.Command {
@@ -107,15 +111,17 @@ func describeCommand() *cobra.Command {
 		GroupID: navigating,
 		Short:   "Print what a URI or a file says, as N-Triples",
 		Long:    "Print the description of a URI, or the triples of a file, just as a navigation would read them.",
-		Example: "  swget describe dbr:Stanley_Kubrick\n  swget describe data.rdf --base http://example.org/data --strict",
-		Args:    arguments(1),
+		Example: "  swget describe dbr:Stanley_Kubrick\n  swget describe data.rdf --base http://example.org/data --strict\n" +
+			"  swget describe http://example.org/ann --dataset people.ttl --incoming",
+		Args: arguments(1),
 	}
 	s := bindSource(cmd)
+	incoming := cmd.Flags().Bool("incoming", false, "from a dataset or an endpoint, also print the triples that lead to the URI")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := s.configure(); err != nil {
 			return err
 		}
-		graph, _, err := s.read(cmd.Context(), args[0])
+		graph, _, err := s.read(cmd.Context(), args[0], nautilod.Incoming{All: *incoming})
 		if err != nil {
 			return err
 		}
@@ -173,7 +179,7 @@ A CONSTRUCT prints N-Triples, or with --format a row for each triple.`,
 		if err != nil {
 			return usage(err)
 		}
-		graph, node, err := s.read(cmd.Context(), args[0])
+		graph, node, err := s.read(cmd.Context(), args[0], nautilod.IncomingOf(query, s.route.ExactIRIs))
 		if err != nil {
 			return err
 		}

@@ -23,7 +23,10 @@ func pruneCommand() *cobra.Command {
 the rows of swget.actions and swget.action_attempts, unless --audit is given.
 
 A running navigation is never removed. One that can be resumed (paused, stopped, failed, or with failed
-firings) is removed only if it is named, or with --resumable.`,
+firings) is removed only if it is named, or with --resumable.
+
+--older-than also removes this machine's indexes of datasets that have not been used for so long, unless
+a navigation that can go on needs them.`,
 		Example: "  swget prune --older-than 30d --dry-run\n  swget prune --older-than 52w --audit\n  swget prune people",
 		ValidArgsFunction: func(cmd *cobra.Command, _ []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
 			return completeIDs(1)(cmd, nil, typed)
@@ -54,10 +57,13 @@ firings) is removed only if it is named, or with --resumable.`,
 					return err
 				}
 			}
-			if err == nil {
-				sayPruned(p, done)
+			if err != nil {
+				return mistake(err)
 			}
-			return mistake(err)
+			if sayPruned(p, done); len(p.IDs) > 0 {
+				return nil
+			}
+			return pruneIndexes(cmd.Context(), s, p, done)
 		})
 	}
 	return cmd

@@ -62,6 +62,9 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 		if invocation.Ephemeral {
 			return runEphemeral(cmd.Context(), plan, out)
 		}
+		if err := identify(cmd.Context(), plan, out); err != nil {
+			return err
+		}
 		return withCluster(cmd.Context(), debugLogger(), func(c *cluster.Cluster) error {
 			if err := checkDetach(cmd.Context(), c, invocation); err != nil {
 				return err
@@ -74,6 +77,7 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 			if err != nil {
 				return mistake(err)
 			}
+			warnOfOldVersions(cmd.Context(), c, n, plan, out)
 			warnOfAbsentWorkers(cmd.Context(), c, n, plan, out)
 			return attend(cmd.Context(), c, n, plan, out, guest)
 		})

@@ -57,6 +57,9 @@ func (p *Plan) Connect(c Connection) (*web.Client, func(), error) {
 }
 
 // OpenGraph opens a binding's datasets or endpoint. It must be quick: slow work waits for the first Describe.
-func (p *Plan) OpenGraph(b *Binding, _ *web.Client) (source.Graph, error) {
+func (p *Plan) OpenGraph(b *Binding, client *web.Client, ledger Ledger) (source.Graph, error) {
+	if len(b.Datasets) > 0 {
+		return p.openDatasets(b, client, ledger), nil
+	}
 	return nil, fmt.Errorf("this worker cannot read %s: upgrade swget", b.Name)
 }

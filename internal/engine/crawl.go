@@ -19,6 +19,8 @@ import (
 // Wiring is how a crawl is set into its process. Only Frontier is required.
 type Wiring struct {
 	Frontier Frontier
+	// Ledger is required too if there are datasets.
+	Ledger Ledger
 	// Connection's Meter and Once are the crawl's to set.
 	Connection
 	// Web, if set, returns the source that stands in front of the Web's.
@@ -76,7 +78,7 @@ func NewCrawl(life context.Context, plan *Plan, s *navigation.State, w Wiring) (
 		c.sources[""] = w.Web(c.ahead)
 	}
 	if w.Graph == nil {
-		w.Graph = plan.OpenGraph
+		w.Graph = func(b *Binding, client *web.Client) (source.Graph, error) { return plan.OpenGraph(b, client, w.Ledger) }
 	}
 	for _, binding := range plan.Bindings {
 		graph, err := w.Graph(binding, c.Web)

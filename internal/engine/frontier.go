@@ -28,6 +28,8 @@ type Frontier interface {
 	// Pack prepares a description for its commit, and Description reads a committed one.
 	Pack(g *rdf.Graph) (Packed, error)
 	Description(ctx context.Context, id int64) (*rdf.Graph, error)
+	// DescriptionOf reads the one that was committed for a unit, or returns nil.
+	DescriptionOf(ctx context.Context, unit Unit) (*rdf.Graph, error)
 }
 
 // Packed is a description in the form that its frontier stores. Packing is done by whoever read it, so that the

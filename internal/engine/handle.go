@@ -98,8 +98,12 @@ func (c *Crawl) step(ctx context.Context, h *handled) (err error) {
 	} else if document.Outcome == web.OK {
 		d.Packed, err = c.frontier.Pack(document.Graph)
 	}
+	var visits []Visit
+	if err == nil {
+		visits, err = c.withLinks(ctx, d.Task.Visits)
+	}
 	if err == nil && d.URL == "" {
-		d.Finding, err = c.plan.Step(ctx, document, d.Task.Visits)
+		d.Finding, err = c.plan.Step(ctx, document, visits)
 	}
 	// The graph is not needed while the finding waits for its commit.
 	document.Graph = nil

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"slices"
 	"strings"
@@ -43,6 +44,18 @@ func (u Unit) Host() string {
 	return host
 }
 
+// GraphName returns the name under which a unit's description is written. A literal or a triple term can be
+// no graph's name, so a blank node stands for it.
+func GraphName(url string) rdf.Term {
+	if label, ok := strings.CutPrefix(url, "_:"); ok {
+		return rdf.Blank(label)
+	}
+	if strings.HasPrefix(url, `"`) || strings.HasPrefix(url, "<<") {
+		return rdf.Blank(fmt.Sprintf("of%.10x", sha256.Sum256([]byte(url))))
+	}
+	return rdf.IRI(url)
+}
+
 // HostName returns a unit's Host as URLs have it.
 func HostName(host string) string { return strings.TrimSuffix(host, secure) }
 
@@ -77,6 +90,14 @@ type Binding struct {
 	Endpoint string
 	// BlankPrefix begins the label of every blank node of the datasets, which is how one finds its way back.
 	BlankPrefix string
+}
+
+// Title is Name, for a sentence that has "the" before it.
+func (b *Binding) Title() string {
+	if b.Endpoint != "" {
+		return "endpoint " + b.Name
+	}
+	return b.Name
 }
 
 func bind(q route.Question) ([]*Binding, error) {

@@ -173,6 +173,15 @@ func (f *MemoryFrontier) Document(unit Unit) (_ *Document, err error) {
 	return &d, err
 }
 
+// DescriptionOf implements [Frontier].
+func (f *MemoryFrontier) DescriptionOf(_ context.Context, unit Unit) (*rdf.Graph, error) {
+	d, err := f.Document(unit)
+	if d == nil {
+		return nil, err
+	}
+	return d.Graph, err
+}
+
 // Descriptions visits the description of every URL that a node led to, under that URL.
 func (f *MemoryFrontier) Descriptions(visit func(url string, g *rdf.Graph) error) error {
 	f.mu.Lock()

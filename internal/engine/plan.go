@@ -11,6 +11,7 @@ import (
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/source/dataset"
 )
 
 // Plan is a route with its expression compiled.
@@ -20,6 +21,8 @@ type Plan struct {
 	Rules     nautilod.Rules
 	// Bindings are the datasets and endpoints, the one with the most specific host first.
 	Bindings []*Binding
+	// Versions are set by Identify.
+	Versions map[string]dataset.Version
 	// Harvest is set for a run that nobody attends. It waits for its seeds, and never stops as unreachable.
 	Harvest bool
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/decode"
 	"github.com/nautilod/swget/internal/source"
@@ -71,6 +72,15 @@ func (c *Crawl) hasRDF(ctx context.Context, url string) bool {
 		unseen[0].Earlier.Syntax != string(decode.HTML)
 }
 
+// Need returns what to ask a dataset or an endpoint for, to describe a node with some incoming triples.
+func (p *Plan) Need(node rdf.Term, incoming nautilod.Incoming) source.Need {
+	need := source.Need{Node: node, Incoming: incoming}
+	if node.Kind == rdf.KindIRI {
+		need.Twins = p.Automaton.Twins(node.Value, p.isSeed(node))
+	}
+	return need
+}
+
 // graphSource reads the nodes of a dataset or an endpoint.
 type graphSource struct {
 	graph source.Graph
@@ -86,7 +96,7 @@ func (s graphSource) Probe(ctx context.Context, _ string) error { return s.graph
 func (s graphSource) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
 	needs := make([]source.Need, len(tasks))
 	for i, task := range tasks {
-		needs[i] = source.Need{Node: task.Visits[0].Node, Incoming: s.crawl.plan.incoming(task)}
+		needs[i] = s.crawl.plan.Need(task.Visits[0].Node, s.crawl.plan.incoming(task))
 	}
 	descriptions, err := s.graph.Describe(ctx, needs)
 	if err != nil {

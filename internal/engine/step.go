@@ -41,14 +41,20 @@ func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Fi
 		// Other IRIs of this document have their description at the redirect's end, not here.
 		description = nautilod.Description{}
 	}
+	var linked []Visit
 	arrived := make([]nautilod.Visit, 0, len(visits))
 	for _, visit := range visits {
-		finding.Direct = finding.Direct || len(visit.Hops) == 0
+		finding.Direct = finding.Direct || visit.isDirect()
+		if onward, ok := p.fallBack(document, visit); ok {
+			finding.Redirected = append(finding.Redirected, onward)
+			finding.SeedRead = finding.SeedRead || onward.isLinked() && p.isSeed(visit.Node)
+			continue
+		}
 		failure := document.Error
 		if document.Location != "" {
 			end, stopped := p.deadEnd(visit, document.Location)
 			if !stopped {
-				visit.Hops = append(slices.Clip(visit.Hops), Hop{document.Location, document.SeeOther})
+				visit.Hops = append(slices.Clip(visit.Hops), Hop{Location: document.Location, SeeOther: document.SeeOther})
 				finding.Redirected = append(finding.Redirected, visit)
 				continue
 			}
@@ -62,13 +68,21 @@ func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Fi
 				finding.SeedFailure = visit.Node.Value + ": " + failure + nautilod.AccentSlip(visit.Node.Value)
 			}
 		}
-		arrived = append(arrived, nautilod.Visit{Pair: visit.Pair, Aliases: visit.Aliases()})
-	}
-	if len(arrived) == 0 {
-		return finding, nil
+		if visit.links != nil {
+			linked = append(linked, visit)
+		} else {
+			arrived = append(arrived, nautilod.Visit{Pair: visit.Pair, Aliases: visit.Aliases()})
+		}
 	}
 	var err error
-	finding.Outcome, err = nautilod.Step(ctx, p.Automaton, p.Rules, description, arrived)
+	if len(arrived) > 0 {
+		finding.Outcome, err = nautilod.Step(ctx, p.Automaton, p.Rules, description, arrived)
+	}
+	for i := 0; i < len(linked) && err == nil; i++ {
+		var outcome nautilod.Outcome
+		outcome, err = p.stepLinked(ctx, description.Graph, linked[i])
+		finding.add(outcome)
+	}
 	return finding, err
 }
 

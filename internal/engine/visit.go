@@ -11,13 +11,24 @@ type Visit struct {
 	nautilod.Pair
 	// Hops are the redirects followed so far.
 	Hops []Hop
+	// links is set, only while it is stepped, if its first hop is Linked.
+	links *rdf.Graph
 }
 
 // Hop is one redirect. It is stored as JSON in the frontier.
 type Hop struct {
 	Location string `json:"l"`
 	SeeOther bool   `json:"o,omitempty"`
+	// Fallback marks the way from a dataset or an endpoint to the Web. Linked is set too if the pair needs
+	// triples of that source that lead to its node.
+	Fallback bool `json:"f,omitempty"`
+	Linked   bool `json:"k,omitempty"`
 }
+
+func (v Visit) isLinked() bool { return len(v.Hops) > 0 && v.Hops[0].Linked }
+
+// isDirect reports whether the unit that the visit waits for is its node's own, and not a redirect's target.
+func (v Visit) isDirect() bool { return len(v.Hops) == 0 || len(v.Hops) == 1 && v.Hops[0].Fallback }
 
 // URL returns the document of the Web that the visit waits for.
 func (v Visit) URL() string {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
@@ -80,8 +81,9 @@ type Descriptions func(visit func(url string, g *rdf.Graph) error) error
 func SaveWeb(w io.Writer, all Descriptions) error {
 	quads := turtle.NewWriter(w, turtle.NQuads, nil)
 	err := all(func(url string, g *rdf.Graph) error {
+		name := engine.GraphName(url)
 		for triple := range g.Triples() {
-			if err := quads.Write(rdf.Quad{Triple: triple, Graph: rdf.IRI(url)}); err != nil {
+			if err := quads.Write(rdf.Quad{Triple: triple, Graph: name}); err != nil {
 				return err
 			}
 		}

@@ -180,7 +180,7 @@ func (r *Reader) onward(node rdf.Term, fate store.Fate, state nautilod.State) []
 		}
 	}
 	lack := "its description has no such triple about it"
-	if !node.IsResource() || node.Kind == rdf.KindIRI && !nautilod.Fetchable(node.Value) {
+	if r.plan.BindingOf(node) == nil && (!node.IsResource() || node.Kind == rdf.KindIRI && !nautilod.Fetchable(node.Value)) {
 		lack = "only http(s) IRIs and blank nodes have a description"
 	}
 	return []Reason{{DeadEnd, "the expression goes on with " + next + ", but " + lack}}

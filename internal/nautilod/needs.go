@@ -53,12 +53,18 @@ func (a *Automaton) query(t *Transition) *sparql.Query {
 	return nil
 }
 
+// IncomingOf returns the incoming triples that a query names with ?ctx as their object.
+func IncomingOf(query *sparql.Query, exactIRIs bool) Incoming {
+	if query.Reads().AnyIncoming {
+		return Incoming{All: true}
+	}
+	return Incoming{Predicates: withTwins(query.Reads().Incoming, exactIRIs)}
+}
+
 func (a *Automaton) needsOf(t *Transition) needs {
 	switch query := a.query(t); {
-	case query != nil && query.Reads().AnyIncoming:
-		return needs{true, Incoming{All: true}}
 	case query != nil:
-		return needs{query.ReadsGraph(), Incoming{Predicates: withTwins(query.Reads().Incoming, a.exactIRIs)}}
+		return needs{query.ReadsGraph() || query.Reads().AnyIncoming, IncomingOf(query, a.exactIRIs)}
 	case !t.Inverse:
 		return needs{own: true}
 	case t.Predicate == "":

@@ -148,6 +148,11 @@ func (p *Progress) figures(now time.Time) []string {
 	figures := []string{
 		fmt.Sprintf("[%s] %s", elapsed.Truncate(time.Second), counted(r.Results, "result")),
 	}
+	for _, d := range r.Datasets {
+		if d.Loading != "" {
+			return []string{fmt.Sprintf("[%s] %s", elapsed.Truncate(time.Second), Safe(d.Loading))}
+		}
+	}
 	if r.Trouble != "" {
 		trouble, _, _ := strings.Cut(r.Trouble, " (")
 		figures = append(figures, Safe(trouble))

@@ -29,6 +29,13 @@ func Summary(w io.Writer, r navigation.Report) {
 	s.WriteString(headline(r) + "\n")
 	s.line("read", fmt.Sprintf("%s, %s, %s; %s visited",
 		counted(r.Documents, "document"), counted(r.Triples, "triple"), size(r.Bytes), counted(r.Pairs, "pair")))
+	for _, d := range r.Datasets {
+		if d.Loading != "" {
+			s.line("dataset", Safe(d.Loading))
+		} else if d.Triples > 0 {
+			s.line("dataset", Safe(d.Location)+": "+counted(d.Triples, "triple"))
+		}
+	}
 	s.line("time", fmt.Sprintf("navigation %s, tests %s, actions %s",
 		seconds(r.Seconds.Navigation), seconds(r.Seconds.Tests), seconds(r.Seconds.Actions)))
 	if r.Frontier > 0 && r.Status != navigation.Complete {
@@ -53,9 +60,7 @@ func Summary(w io.Writer, r navigation.Report) {
 	if r.TestsTimedOut > 0 {
 		s.line("tests", humanize.Comma(r.TestsTimedOut)+" timed out, so results may be missing; --test-timeout allows more time")
 	}
-	if r.Warnings > 0 {
-		s.line("warnings", humanize.Comma(r.Warnings)+"; swget describe URL shows those of one document")
-	}
+	s.warnings(r)
 	s.problems("failed", "failed", r.Failed, r.Problems)
 	s.problems("skipped", "skipped", r.Skipped, r.Problems)
 	if slices.ContainsFunc(r.Problems, func(p navigation.Problem) bool { return p.Cause == web.CausePrivate }) {
@@ -71,6 +76,23 @@ func Summary(w io.Writer, r navigation.Report) {
 type summary struct{ strings.Builder }
 
 func (s *summary) line(label, text string) { fmt.Fprintf(s, "  %-9s %s\n", label, text) }
+
+// warnings shows those of the datasets, and counts those of the documents.
+func (s *summary) warnings(r navigation.Report) {
+	var all []string
+	for _, d := range r.Datasets {
+		all = append(all, d.Warnings...)
+	}
+	for _, warning := range all[:min(len(all), shownProblems)] {
+		s.line("warning", Safe(warning))
+	}
+	if more := len(all) - shownProblems; more > 0 {
+		s.line("", fmt.Sprintf("and %d more, which --report lists", more))
+	}
+	if others := r.Warnings - int64(len(all)); others > 0 {
+		s.line("warnings", humanize.Comma(others)+"; swget describe URL shows those of one document")
+	}
+}
 
 // failedActions goes under the line that has counted them.
 func (s *summary) failedActions(r navigation.Report) {

@@ -48,6 +48,8 @@ type Question struct {
 	// Datasets and Endpoints describe nodes in place of the Web. The datasets of one host are merged.
 	Datasets  []Source `json:"datasets,omitempty"`
 	Endpoints []Source `json:"endpoints,omitempty"`
+	// WebFallback dereferences the IRIs that are no subjects in their source.
+	WebFallback bool `json:"web_fallback,omitempty"`
 }
 
 // Budgets stop a navigation early. Zero means no limit.

@@ -65,6 +65,7 @@ func (r Route) ValidateSettings() error {
 		within("--test-timeout", r.TestTimeout, time.Nanosecond, day, "above 0 and at most 24h; a bare number is seconds"),
 		within("--action-attempts", r.Actions.Attempts, 1, 1000, "from 1 to 1000"),
 		r.validateText(),
+		r.validateSources(),
 		r.Actions.validate(),
 		r.Secrets.validate(),
 	)

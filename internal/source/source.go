@@ -28,6 +28,17 @@ type Graph interface {
 type Need struct {
 	Node     rdf.Term
 	Incoming nautilod.Incoming
+	// Twins are other spellings of the node. The same is wanted of each, in the same graph.
+	Twins []string
+}
+
+// Nodes returns the node and its twins.
+func (n Need) Nodes() []rdf.Term {
+	nodes := []rdf.Term{n.Node}
+	for _, twin := range n.Twins {
+		nodes = append(nodes, rdf.IRI(twin))
+	}
+	return nodes
 }
 
 // Description is the whole of what a need asked for, or why that cannot be had.

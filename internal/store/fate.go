@@ -56,19 +56,19 @@ func (s *Snapshot) Fate(ctx context.Context, node rdf.Term) (Fate, error) {
 		fate.Ways[way] = count
 		return err
 	}))
-	if err := s.tx.SendBatch(ctx, batch).Close(); err != nil || node.Kind != rdf.KindIRI {
+	if err := s.tx.SendBatch(ctx, batch).Close(); err != nil || node.Kind != rdf.KindIRI && s.plan.BindingOf(node) == nil {
 		return fate, err
 	}
-	err := s.followRedirects(ctx, node.Value, &fate)
+	err := s.followRedirects(ctx, node, &fate)
 	return fate, err
 }
 
 // followRedirects looks for a node's pairs, and for a failure, at each URL on the way to its description.
-func (s *Snapshot) followRedirects(ctx context.Context, iri string, fate *Fate) error {
-	url := rdf.DocumentURL(iri)
-	for range web.MaxRedirects + 1 {
+func (s *Snapshot) followRedirects(ctx context.Context, node rdf.Term, fate *Fate) error {
+	unit := s.plan.Locate(engine.Visit{Pair: nautilod.Pair{Node: node}})
+	for range web.MaxRedirects + 2 {
 		var lines string
-		if err := s.tx.QueryRow(ctx, sql("WaitingVisits"), s.Number, keyOf(url)).Scan(&lines); err != nil {
+		if err := s.tx.QueryRow(ctx, sql("WaitingVisits"), s.Number, unitKey(unit)).Scan(&lines); err != nil {
 			return err
 		}
 		visits, err := decodeVisits(lines)
@@ -76,25 +76,33 @@ func (s *Snapshot) followRedirects(ctx context.Context, iri string, fate *Fate) 
 			return err
 		}
 		for _, visit := range visits {
-			if visit.Node == rdf.IRI(iri) {
+			if visit.Node == node {
 				fate.Waiting[visit.State] = true
 			}
 		}
-		document, err := readDocument(ctx, s.tx, s.Number, engine.Unit{URL: url})
-		if canonical := web.Canonical(url); document == nil && err == nil && canonical != url {
-			url = canonical
+		document, err := readDocument(ctx, s.tx, s.Number, unit)
+		if canonical := web.Canonical(unit.URL); document == nil && err == nil && unit.Source == "" && canonical != unit.URL {
+			unit.URL = canonical
 			continue
 		}
 		if document == nil {
 			return err
 		}
-		if document.Outcome != web.Redirect {
-			if document.Outcome != web.OK {
-				fate.Failure = document
+		switch {
+		case document.Outcome == web.Redirect:
+			unit = engine.Unit{URL: rdf.DocumentURL(document.Location)}
+		case document.Outcome != web.OK:
+			fate.Failure = document
+			return nil
+		case unit.Source != "" && s.plan.Route.WebFallback && node.Kind == rdf.KindIRI:
+			// Another node of that document may have fallen back, and this one not.
+			if g, err := s.store.Description(ctx, document.Description); err != nil || !s.plan.FallsBack(node, g) {
+				return err
 			}
+			unit = engine.Unit{URL: rdf.DocumentURL(node.Value)}
+		default:
 			return nil
 		}
-		url = rdf.DocumentURL(document.Location)
 	}
 	return nil
 }

@@ -132,6 +132,15 @@ func (f *Frontier) Unseen(ctx context.Context, urls []string) ([]*engine.Task, e
 	})
 }
 
+// DescriptionOf implements [engine.Frontier].
+func (f *Frontier) DescriptionOf(ctx context.Context, unit engine.Unit) (*rdf.Graph, error) {
+	d, err := f.store.Document(ctx, f.number, unit)
+	if d == nil {
+		return nil, err
+	}
+	return d.Graph, err
+}
+
 // Release implements [engine.Frontier].
 func (f *Frontier) Release(ctx context.Context, lease int64) error {
 	return f.store.release(ctx, "ReleaseLease", f.number, lease)

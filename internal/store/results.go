@@ -39,7 +39,11 @@ func (s *Store) Summary(ctx context.Context, n Navigation) (navigation.Report, e
 			return report, err
 		}
 	}
-	var err error
+	datasets, err := s.Datasets(ctx, n.Number)
+	if err != nil {
+		return report, err
+	}
+	report.SetDatasets(datasets)
 	if report.Waiting, err = s.Waits(ctx, n); err != nil {
 		return report, err
 	}
@@ -49,13 +53,13 @@ func (s *Store) Summary(ctx context.Context, n Navigation) (navigation.Report, e
 	if report.Engines, err = s.engines(ctx, n); err != nil || n.Results > 0 || n.Status != navigation.Complete {
 		return report, err
 	}
-	if report.Hints, err = s.hints(ctx, n.Number); len(report.Hints) == 0 && len(report.Engines) > 0 {
+	if report.Hints, err = s.hints(ctx, n.Number, datasets); len(report.Hints) == 0 && len(report.Engines) > 0 {
 		report.Hints = []string{"the descriptions stayed with the peers: run without --delegate to learn why nothing matched"}
 	}
 	return report, err
 }
 
-func (s *Store) hints(ctx context.Context, number int32) ([]string, error) {
+func (s *Store) hints(ctx context.Context, number int32, datasets []navigation.Dataset) ([]string, error) {
 	plan, err := s.Plan(ctx, number)
 	if err != nil {
 		return nil, err
@@ -73,7 +77,7 @@ func (s *Store) hints(ctx context.Context, number int32) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return plan.Hints(samples, func(unit engine.Unit) (*engine.Document, error) { return s.Document(ctx, number, unit) })
+	return plan.Hints(samples, datasets, func(unit engine.Unit) (*engine.Document, error) { return s.Document(ctx, number, unit) })
 }
 
 // stalledAfter is how long a running navigation may be quiet before a cause is looked for.

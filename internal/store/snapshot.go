@@ -16,8 +16,9 @@ import (
 // as the navigation stays in Postgres, in temporary tables that go with the snapshot.
 type Snapshot struct {
 	Navigation
-	plan *engine.Plan
-	tx   pgx.Tx
+	store *Store
+	plan  *engine.Plan
+	tx    pgx.Tx
 	// copied is set once the table moves is filled, and successful once it holds only that fragment.
 	copied, successful bool
 }
@@ -25,7 +26,7 @@ type Snapshot struct {
 // Snapshot calls use with the navigation as it stands now. The plan must be that navigation's.
 func (s *Store) Snapshot(ctx context.Context, number int32, plan *engine.Plan, use func(*Snapshot) error) error {
 	return pgx.BeginTxFunc(ctx, s.read, pgx.TxOptions{IsoLevel: pgx.RepeatableRead}, func(tx pgx.Tx) error {
-		snapshot := &Snapshot{plan: plan, tx: tx}
+		snapshot := &Snapshot{store: s, plan: plan, tx: tx}
 		if err := snapshot.scan(tx.QueryRow(ctx, selectNavigations("ByNumber"), args{"navigation": number})); err != nil {
 			return err
 		}
@@ -78,11 +79,9 @@ func (m Move) Triple() rdf.Triple {
 
 func collectMoves(rows pgx.Rows) ([]Move, error) {
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (m Move, err error) {
-		var from, to, kind string
-		err = row.Scan(&from, &m.From.State, &m.StandIn, &m.Predicate, &m.Inverse, &to, &kind, &m.To.State, &m.Document)
-		if m.From.Node, m.To.Node = fromResource(from), fromColumns(to, kind); m.Predicate == "" {
-			m.From.Node = m.To.Node // It may be a literal.
-		}
+		var from, fromKind, to, kind string
+		err = row.Scan(&from, &fromKind, &m.From.State, &m.StandIn, &m.Predicate, &m.Inverse, &to, &kind, &m.To.State, &m.Document)
+		m.From.Node, m.To.Node = fromColumns(from, fromKind), fromColumns(to, kind)
 		m.StandIn, m.Predicate, m.Document = fromText(m.StandIn), fromText(m.Predicate), fromText(m.Document)
 		return m, err
 	})

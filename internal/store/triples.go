@@ -5,6 +5,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/rdf"
 )
 
@@ -52,7 +53,7 @@ func (s *Snapshot) Triples(ctx context.Context, set TripleSet, visit func(rdf.Qu
 			Subject: fromResource(subject), Predicate: rdf.IRI(fromText(predicate)), Object: fromColumns(object, kind),
 		}}
 		if document != "" {
-			quad.Graph = rdf.IRI(fromText(document))
+			quad.Graph = engine.GraphName(fromText(document))
 		}
 		return visit(quad)
 	})

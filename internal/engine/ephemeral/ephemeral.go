@@ -26,6 +26,7 @@ type Run struct {
 	actions  action.Set
 	observer navigation.Observer
 	frontier *engine.MemoryFrontier
+	ledger   engine.MemoryLedger
 	crawl    *engine.Crawl
 	running  sync.WaitGroup
 
@@ -64,8 +65,9 @@ func (r *Run) Navigate(ctx context.Context) (navigation.Report, error) {
 	})
 	report := s.Report()
 	report.Waiting, report.Problems = waits, r.frontier.Problems(r.failures)
+	report.SetDatasets(r.ledger.Datasets())
 	if report.Results == 0 && s.Status == navigation.Complete {
-		report.Hints, err = r.plan.Hints(r.frontier.Samples(), r.frontier.Document)
+		report.Hints, err = r.plan.Hints(r.frontier.Samples(), report.Datasets, r.frontier.Document)
 	}
 	return report, err
 }
@@ -81,7 +83,7 @@ func (r *Run) navigate(ctx context.Context) error {
 		return err
 	}
 	s, _ := r.frontier.Change(nil)
-	r.Wiring.Frontier = r.frontier
+	r.Wiring.Frontier, r.Wiring.Ledger = r.frontier, &r.ledger
 	if r.crawl, err = engine.NewCrawl(ctx, r.plan, &s, r.Wiring); err != nil {
 		return err
 	}
@@ -114,6 +116,7 @@ func (r *Run) navigate(ctx context.Context) error {
 			if r.observer.Progress != nil {
 				report := s.Report()
 				report.Waiting = waits
+				report.SetDatasets(r.ledger.Datasets())
 				r.observer.Progress(report)
 			}
 		case <-ctx.Done():

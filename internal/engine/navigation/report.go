@@ -52,6 +52,8 @@ type Report struct {
 	Trouble string `json:"trouble,omitempty"`
 	// Engines are the Dswget peers that took part, by host.
 	Engines []Engine `json:"engines,omitempty"`
+	// Datasets are those of --dataset that have been looked at.
+	Datasets []Dataset `json:"datasets,omitempty"`
 	// Hints give the likely cause of an empty result.
 	Hints []string `json:"hints,omitempty"`
 }

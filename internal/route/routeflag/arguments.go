@@ -21,7 +21,7 @@ var (
 	properName  = regexp.MustCompile(`^[\w-]*:\P{Ll}[^\s|\[]*$`)
 	bracketed   = regexp.MustCompile(`^<[^<>\s]+:[^<>\s]+>$`)
 	hasOperator = regexp.MustCompile(`^[(^]|[*+\]]$|\||>/|/[<(^]|^<_>|/\w+:`)
-	fileName    = regexp.MustCompile(`^[^:<(]+\.(nq|nt|ttl|trig|gz|txt|csv|ya?ml|json)$`)
+	fileName    = regexp.MustCompile(`^[^:<(]+\.(nq|nt|ttl|trig|n3|rdf|owl|jsonld|gz|bz2|xz|zst|zip|txt|csv|ya?ml|json)$`)
 )
 
 // arguments are the words of run that are not flags.
@@ -81,8 +81,8 @@ func (a arguments) checkWord(word string) error {
 	case a.bareSaveFlag:
 		return fmt.Errorf("%s is neither a seed nor an expression: to save the graph there, write --save-graph=%[1]s", word)
 	}
-	return fmt.Errorf("%s is neither a seed nor an expression: a seed list goes after --seeds, a saved Web after --replay, "+
-		"and a seed on the Web begins with https://", word)
+	return fmt.Errorf("%s is neither a seed nor an expression: RDF to navigate goes after --dataset, a saved Web after "+
+		"--replay, a seed list after --seeds, and a seed on the Web begins with https://", word)
 }
 
 // checkOrder explains a command line whose last word is not the expression, or that has no seed.

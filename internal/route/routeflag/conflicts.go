@@ -36,6 +36,9 @@ func (f *Flags) checkConflicts(d *draft) error {
 func (d *draft) checkOverwrites() error {
 	type file struct{ flag, name string }
 	used := []file{{"--file", d.routeFile}, {"--seeds", d.seedList}, {"--replay", d.Route.Replay}}
+	for _, dataset := range d.Route.Datasets {
+		used = append(used, file{"--dataset", dataset.Location})
+	}
 	graph := d.SaveGraph
 	if graph == "" && d.Route.FetchResults && d.ID != "" {
 		graph = d.ID + ".nq"

@@ -92,6 +92,8 @@ type flagValue struct {
 func (v flagValue) Set(text string) error {
 	if v.shape == path {
 		text = locate("", text)
+	} else if v.name == "dataset" && text != "" {
+		text = locateDataset("", text)
 	}
 	v.flags.given = append(v.flags.given, assignment{name: v.name, text: text})
 	return nil

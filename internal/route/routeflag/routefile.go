@@ -139,7 +139,7 @@ func (f *routeFile) readEntry(key, value *yaml.Node) error {
 		return f.errorAt(key, "a route file cannot include another")
 	case name == "seeds":
 		return f.readSeeds(value)
-	case s.shape == named && value.Kind == yaml.MappingNode:
+	case (s.shape == named || name == "dataset") && value.Kind == yaml.MappingNode:
 		return f.eachEntry(value, func(inner, text *yaml.Node) error {
 			return f.add(s, inner.Value, inner.Value+"=", text)
 		})
@@ -176,6 +176,8 @@ func (f *routeFile) add(s setting, label, lead string, value *yaml.Node) error {
 	_, notBool := parseBool(text)
 	if isFile := s.name != "save-graph" || notBool != nil && text != defaultGraph; s.shape == path && isFile {
 		text = locate(filepath.Dir(f.name), text)
+	} else if s.name == "dataset" {
+		lead, text = "", locateDataset(filepath.Dir(f.name), lead+text)
 	}
 	f.values = append(f.values, assignment{name: s.name, text: lead + text, place: place(f.name, value.Line, value.Column)})
 	return nil

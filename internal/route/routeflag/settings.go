@@ -73,6 +73,8 @@ func settings(d *draft) []setting {
 		{"ephemeral", forRun, toggle, into(&d.Ephemeral, parseBool), "run in this process, with no services and no history"},
 		{"detach", forNavigation, toggle, into(&d.Detach, parseBool), "print the ID and leave the work to a running swget serve"},
 		{"delegate", forNavigation, toggle, into(&r.Delegate, parseBool), "let a host's Dswget peer, if it has one, evaluate the expression where the data is"},
+		{"dataset", forRun | forFetch, list, d.addDataset, "take descriptions from the RDF files in `[HOST=]PATH`, and not from the Web (repeatable)"},
+		{"web-fallback", forRun | forFetch, toggle, into(&r.WebFallback, parseBool), "dereference an IRI that is no subject in its dataset or endpoint"},
 		{"replay", forRun | forFetch, path, into(&r.Replay, parseReplay), "fetch from a Web saved in `FILE` (N-Quads or TriG, perhaps gzipped)"},
 
 		{"format", forNavigation, single, into(&d.Format, parseFormat), "print results in this `FORMAT`: text, jsonl or csv"},
@@ -226,14 +228,15 @@ func (d *draft) addCustomActions(text string) error {
 	return nil
 }
 
+func domainOf(word string) string { return strings.Trim(strings.TrimPrefix(hostPart(word), "*."), ".") }
+
 func (d *draft) addDomains(text string) error {
 	words := domainWords(text)
 	if len(words) == 0 {
 		return errors.New("name at least one host, such as dbpedia.org")
 	}
 	for _, word := range words {
-		host := strings.Trim(strings.TrimPrefix(hostPart(word), "*."), ".")
-		d.Route.Domains = append(d.Route.Domains, host)
+		d.Route.Domains = append(d.Route.Domains, domainOf(word))
 	}
 	slices.Sort(d.Route.Domains)
 	d.Route.Domains = slices.Compact(d.Route.Domains)

@@ -96,6 +96,19 @@ func NewID(now time.Time) string {
 // Submit writes a navigation, or makes the one with that ID run again with the plan's settings. Unless
 // it is complete, the caller must then Start it.
 func (c *Cluster) Submit(ctx context.Context, id string, plan *engine.Plan) (store.Navigation, error) {
+	if err := plan.Identify(ctx, nil); err != nil {
+		return store.Navigation{}, err
+	}
+	n, err := c.submit(ctx, id, plan)
+	for path, version := range plan.Versions {
+		if err == nil && n.Status == navigation.Running {
+			_, err = c.Store.Ledger(n.Number, n.Epoch, "").Pin(ctx, path, version)
+		}
+	}
+	return n, err
+}
+
+func (c *Cluster) submit(ctx context.Context, id string, plan *engine.Plan) (store.Navigation, error) {
 	n, created, err := c.Store.Create(ctx, id, "", plan)
 	if err != nil || created {
 		return n, err

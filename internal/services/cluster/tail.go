@@ -3,6 +3,7 @@ package cluster
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -31,8 +32,9 @@ type Tail struct {
 
 	results, firings int64
 	// waits is what the navigation waited for when looked.
-	waits  []navigation.Wait
-	looked time.Time
+	waits    []navigation.Wait
+	datasets []navigation.Dataset
+	looked   time.Time
 	// trouble was last heard of at troubled.
 	trouble  string
 	troubled time.Time
@@ -76,13 +78,18 @@ func (t *Tail) Drain(ctx context.Context) (store.Navigation, error) {
 	if t.Observer.Progress == nil {
 		return n, nil
 	}
-	if time.Since(t.looked) >= time.Second {
+	loading := slices.ContainsFunc(t.datasets, func(d navigation.Dataset) bool { return d.Loading != "" })
+	if loading || time.Since(t.looked) >= time.Second {
 		if t.waits, err = t.Store.Waits(ctx, n); err != nil {
+			return n, err
+		}
+		if t.datasets, err = t.Store.Datasets(ctx, t.Number); err != nil {
 			return n, err
 		}
 		t.looked = time.Now()
 	}
 	report := n.Report()
+	report.SetDatasets(slices.Clone(t.datasets))
 	if report.Waiting = t.waits; time.Since(t.troubled) < troubleTime {
 		report.Trouble = t.trouble
 	}

@@ -12,8 +12,10 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"time"
 
 	"github.com/nautilod/swget/internal/output/version"
+	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/rdf/decode"
 	"github.com/nautilod/swget/internal/rdf/jsonld"
 	"github.com/nautilod/swget/internal/services/home"
@@ -71,10 +73,19 @@ const merged = "dataset"
 // Cached opens what Index made of a version, whatever has become of its files. The error is fs.ErrNotExist
 // if the cache does not have it.
 func (l Loader) Cached(v Version) (*index.Index, error) {
-	if l.Cache.Dir == "" {
+	if l.Cache.Dir == "" || v == "" {
 		return nil, fs.ErrNotExist
 	}
 	return l.Cache.Open(l.key(merged, v))
+}
+
+// Prune removes from a cache what was last used before a time, except the indexes of some versions.
+func Prune(cache index.Cache, before time.Time, needed []Version, dryRun bool) (index.Pruned, error) {
+	keep := map[index.Key]bool{}
+	for _, v := range needed {
+		keep[Loader{}.key(merged, v)], keep[Loader{Strict: true}.key(merged, v)] = true, true
+	}
+	return cache.Prune(before, keep, dryRun)
 }
 
 // Index returns the index of some files with their graphs merged, and builds it unless the cache has it.
@@ -96,6 +107,21 @@ func (l Loader) Index(ctx context.Context, name string, files []File) (*index.In
 		j.SetNote(note)
 		return err
 	})
+}
+
+// Read hands on the statements of a file with no index in between, and returns the warnings.
+func (l Loader) Read(ctx context.Context, path, base string, emit func(rdf.Quad) error) ([]string, error) {
+	absolute, err := filepath.Abs(path)
+	f := File{Path: path, Name: path, Base: cmp.Or(base, fileURL(absolute))}
+	if err == nil {
+		f.stamp, err = stampOf(path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	j := &Job{loader: l, meter: l.meter(ctx, "reading", path)}
+	err = j.Read(f, decode.Receiver{Quad: emit})
+	return j.Warnings(), err
 }
 
 // Note is what an index of a dataset remembers of how it was read.

@@ -78,7 +78,7 @@ func New(o Options) (*Client, error) {
 	}
 	c := &Client{options: o, network: n, origins: newOrigins(o.PerHost), backOff: 500 * time.Millisecond}
 	c.replies, c.habits, c.parts = newReplies(), newHabits(), newParts()
-	c.contexts = jsonld.NewContexts(c.loadContext)
+	c.contexts = jsonld.NewContexts(c.LoadContext)
 	return c, nil
 }
 

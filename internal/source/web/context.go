@@ -18,8 +18,8 @@ const (
 // gate for a context, or of the disk.
 type interruption struct{ error }
 
-// loadContext fetches a JSON-LD context under the rules for any URL, except that Admit has no say.
-func (c *Client) loadContext(ctx context.Context, url string) (body []byte, finalURL string, err error) {
+// LoadContext fetches a JSON-LD context under the rules for any URL, except that Admit has no say.
+func (c *Client) LoadContext(ctx context.Context, url string) (body []byte, finalURL string, err error) {
 	body, finalURL, err = c.loadText(ctx, url, acceptContext, "application/ld+json")
 	// A parser reads around a context that it cannot load, but a spent budget must not shorten a description.
 	if err != nil && failureOf(err) == nil {

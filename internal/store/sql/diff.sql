@@ -17,11 +17,15 @@ WHERE navigation = @navigation AND position <= @shown
 -- Equal descriptions have one ID, so an unchanged document is never unpacked.
 SELECT url, coalesce(max(description) FILTER (WHERE navigation = @old), 0),
        coalesce(max(description) FILTER (WHERE navigation = @new), 0)
-FROM swget_data.documents
-WHERE navigation IN (@old, @new) AND description IS NOT NULL AND url COLLATE "C" >= @from
-GROUP BY url
+FROM (
+    -- With --web-fallback a URL has two: the Web's, and its source's.
+    SELECT navigation, url, description, row_number() OVER (PARTITION BY url COLLATE "C", navigation ORDER BY source NULLS FIRST) AS place
+    FROM swget_data.documents
+    WHERE navigation IN (@old, @new) AND description IS NOT NULL AND url COLLATE "C" >= @from
+) d
+GROUP BY url, place
 HAVING max(description) FILTER (WHERE navigation = @old) IS DISTINCT FROM max(description) FILTER (WHERE navigation = @new)
-ORDER BY url COLLATE "C"
+ORDER BY url COLLATE "C", place
 
 -- name: UnreadDocuments
 -- The documents that @reader has, and that @other asked for in vain, under their own URL or one that redirects.

@@ -9,7 +9,7 @@ SET LOCAL jit = off; SET LOCAL work_mem = '32MB'
 -- The packed edges have no index, so a search works on a copy of them.
 CREATE TEMPORARY TABLE moves (
     source uuid, target uuid, from_state integer, to_state integer, inverse boolean,
-    predicate text, from_node text, stand_in text, to_node text, to_type text, document text
+    predicate text, from_node text, from_type text, stand_in text, to_node text, to_type text, document text
 ) ON COMMIT DROP;
 -- The pairs that a search has come to, each with the move that led there.
 CREATE TEMPORARY TABLE reached (
@@ -19,11 +19,10 @@ CREATE INDEX ON reached (round);
 CREATE TEMPORARY TABLE seeds (key uuid PRIMARY KEY) ON COMMIT DROP
 
 -- name: FillMoves
--- Only a test or an action can start at a literal, and those stay at their node.
 INSERT INTO moves
-SELECT {CASE WHEN predicate = '' THEN to_type WHEN starts_with(from_node, '_:') THEN '_' ELSE '' END; from_node},
+SELECT {from_type; from_node},
        {to_type; to_node},
-       from_state, to_state, inverse, predicate, from_node, stand_in, to_node, to_type, document
+       from_state, to_state, inverse, predicate, from_node, from_type, stand_in, to_node, to_type, document
 FROM swget_data.transitions WHERE navigation = $1
 
 -- name: FillSeeds
@@ -95,7 +94,7 @@ WITH RECURSIVE path AS (
         SELECT * FROM moves WHERE ctid = (SELECT move FROM reached WHERE key = path.target AND state = path.to_state) OFFSET 0
     ) m
 )
-SELECT from_node, from_state, stand_in, predicate, inverse, to_node, to_type, to_state, document FROM path ORDER BY place
+SELECT from_node, from_type, from_state, stand_in, predicate, inverse, to_node, to_type, to_state, document FROM path ORDER BY place
 
 -- name: MovesReached
 -- This and the next two are sources of moves.
@@ -112,7 +111,7 @@ SELECT 0 AS depth, * FROM swget_data.transitions WHERE navigation = @navigation
 -- The triples that the moves named "source" followed, as their documents have them.
 SELECT source.*, CASE WHEN inverse THEN to_node ELSE here.node END AS subject,
        CASE WHEN inverse THEN here.node ELSE to_node END AS object,
-       CASE WHEN NOT inverse THEN to_type WHEN starts_with(here.node, '_:') THEN '_' ELSE '' END AS type
+       CASE WHEN inverse THEN from_type ELSE to_type END AS type
 FROM source, LATERAL (SELECT coalesce(nullif(stand_in, ''), from_node) AS node) here
 WHERE predicate NOT IN ('', '#')
 
@@ -142,12 +141,12 @@ ORDER BY 1, 2
 
 -- name: PageOfMoves
 -- The first move along each triple. With @node, only those that have it at either end.
-SELECT from_node, from_state, stand_in, predicate, inverse, to_node, to_type, to_state, document
+SELECT from_node, from_type, from_state, stand_in, predicate, inverse, to_node, to_type, to_state, document
 FROM (
     SELECT DISTINCT ON (subject COLLATE "C", predicate COLLATE "C", object COLLATE "C", type COLLATE "C") *
     FROM triples
     WHERE @node::text IS NULL OR (to_node, to_type) = (@node, @type)
-       OR @type IN ('', '_') AND @node <> '' AND @node IN (from_node, stand_in)
+       OR (from_node, from_type) = (@node, @type) OR @type = '' AND @node <> '' AND @node = stand_in
     ORDER BY subject COLLATE "C", predicate COLLATE "C", object COLLATE "C", type COLLATE "C",
              depth, from_state, to_state, inverse, from_node COLLATE "C", document COLLATE "C"
 ) first

@@ -93,6 +93,8 @@ WITH pairs AS (DELETE FROM swget_data.pairs WHERE navigation = @navigation),
      engines AS (DELETE FROM swget_data.engines WHERE navigation = @navigation),
      delegated AS (DELETE FROM swget_data.delegated WHERE navigation = @navigation),
      hosts AS (DELETE FROM swget_data.hosts WHERE navigation = @navigation),
+     datasets AS (DELETE FROM swget_data.datasets WHERE navigation = @navigation),
+     unable AS (DELETE FROM swget_data.unable WHERE navigation = @navigation),
      leases AS (DELETE FROM swget_data.leases WHERE navigation = @navigation)
 DELETE FROM swget_data.notes WHERE navigation = @navigation
 

@@ -35,6 +35,8 @@ func workloads() []workload {
 		{name: "budget", run: (*bench).budget},
 		{name: "delegate", run: (*bench).delegate},
 		{name: "paper", run: (*bench).paper},
+		{name: "dump", run: (*bench).dump},
+		{name: "largedump", run: (*bench).largeDump, optional: true},
 		{name: "million", run: (*bench).million, optional: true},
 	}
 }

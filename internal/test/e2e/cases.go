@@ -27,10 +27,15 @@ type Case struct {
 // Vocabularies returns the path of the saved Web that the cases navigate.
 func Vocabularies(tb testing.TB) string { return shareddata.Path(tb, "data/vocabularies.nq.gz") }
 
-// Cases reads the cases.
-func Cases(tb testing.TB) []Case {
+// Cases reads the cases that navigate the vocabularies as a Web.
+func Cases(tb testing.TB) []Case { return readCases(tb, "cases/navigation.jsonl") }
+
+// DatasetCases reads those that navigate them as one graph, with --exact-iris.
+func DatasetCases(tb testing.TB) []Case { return readCases(tb, "cases/dataset.jsonl") }
+
+func readCases(tb testing.TB, name string) []Case {
 	tb.Helper()
-	text, err := os.ReadFile(shareddata.Path(tb, "cases/navigation.jsonl"))
+	text, err := os.ReadFile(shareddata.Path(tb, name))
 	if err != nil {
 		tb.Fatal(err)
 	}
