@@ -40,7 +40,7 @@ func queueTriples(batch *pgx.Batch, added []numbered) {
 	var subjects []string
 	for _, d := range added {
 		for number, block := range d.blocks {
-			batch.Queue(sql("InsertBlock"), d.id, number, block.header, block.text)
+			batch.Queue(sql("InsertBlock"), args{"description": d.id, "block": number, "header": block.header, "triples": block.text})
 		}
 		for _, s := range d.subjects {
 			descriptions, blocks, subjects = append(descriptions, d.id), append(blocks, s.block), append(subjects, s.subject)
@@ -48,7 +48,7 @@ func queueTriples(batch *pgx.Batch, added []numbered) {
 		}
 	}
 	if len(subjects) > 0 {
-		batch.Queue(sql("InsertSubjects"), descriptions, blocks, starts, lengths, subjects)
+		batch.Queue(sql("InsertSubjects"), args{"descriptions": descriptions, "blocks": blocks, "starts": starts, "lengths": lengths, "subjects": subjects})
 	}
 }
 

@@ -42,11 +42,11 @@ func storeDescriptions(ctx context.Context, conn *pgx.Conn, done []*engine.Done)
 		return err
 	})
 	batch.Queue(sql("HoldOffSweep"))
-	batch.Queue(sql("InsertDescriptions"), digests).Query(collect)
+	batch.Queue(sql("InsertDescriptions"), args{"digests": digests}).Query(collect)
 	if len(lent) > 0 {
 		slices.Sort(lent)
 		lent = slices.Compact(lent)
-		batch.Queue(sql("LiveDescriptions"), lent).Query(func(rows pgx.Rows) error {
+		batch.Queue(sql("LiveDescriptions"), args{"ids": lent}).Query(func(rows pgx.Rows) error {
 			live, err := pgx.CollectRows(rows, pgx.RowTo[int64])
 			if err == nil && len(live) < len(lent) {
 				return ErrPruned
@@ -59,7 +59,7 @@ func storeDescriptions(ctx context.Context, conn *pgx.Conn, done []*engine.Done)
 	}
 	batch = &pgx.Batch{}
 	if len(ids) < len(digests) {
-		batch.Queue(sql("FindDescriptions"), digests).Query(collect)
+		batch.Queue(sql("FindDescriptions"), args{"digests": digests}).Query(collect)
 	}
 	var added []numbered
 	for _, digest := range digests {

@@ -86,7 +86,7 @@ func (s *Store) unusedDescriptions(ctx context.Context, without []int32, visit f
 	// A nil slice would be NULL, which no number differs from.
 	without = append([]int32{}, without...)
 	for after := int64(0); ; {
-		rows, _ := s.read.Query(ctx, sql("UnusedDescriptions"), after, without, page)
+		rows, _ := s.read.Query(ctx, sql("UnusedDescriptions"), args{"after": after, "without": without, "most": page})
 		ids, err := pgx.CollectRows(rows, pgx.RowTo[int64])
 		if err == nil {
 			err = visit(ids)
@@ -106,7 +106,7 @@ func (s *Store) sweep(ctx context.Context, ids []int64) (deleted int64, err erro
 			if _, err := tx.Exec(ctx, sql("LockOutCommits")); err != nil {
 				return err
 			}
-			return tx.QueryRow(ctx, sql("DeleteUnusedDescriptions"), ids).Scan(&deleted)
+			return tx.QueryRow(ctx, sql("DeleteUnusedDescriptions"), args{"ids": ids}).Scan(&deleted)
 		})
 		if failure, ok := errors.AsType[*pgconn.PgError](err); !ok || failure.Code != lockNotAvailable {
 			return deleted, err

@@ -12,26 +12,26 @@ const WorkerTime = 3 * time.Second
 
 // SeeWorker records that a worker is alive. A standing worker takes batches of every navigation.
 func (s *Store) SeeWorker(ctx context.Context, name string, standing bool) error {
-	_, err := s.work.Exec(ctx, sql("SeeWorker"), name, standing)
+	_, err := s.work.Exec(ctx, sql("SeeWorker"), args{"worker": name, "standing": standing})
 	return err
 }
 
 // ForgetWorker records that a worker has left.
 func (s *Store) ForgetWorker(ctx context.Context, name string) error {
-	_, err := s.work.Exec(ctx, sql("ForgetWorker"), name)
+	_, err := s.work.Exec(ctx, sql("ForgetWorker"), args{"worker": name})
 	return err
 }
 
 // StandingWorkers returns the names of the standing workers that are alive, in order.
 func (s *Store) StandingWorkers(ctx context.Context) ([]string, error) {
-	rows, _ := s.work.Query(ctx, sql("StandingWorkers"), WorkerTime)
+	rows, _ := s.work.Query(ctx, sql("StandingWorkers"), args{"life": WorkerTime})
 	return pgx.CollectRows(rows, pgx.RowTo[string])
 }
 
 // AskForTurn asks for the sole right to send requests to a host, for LeaseTime. A worker that does not
 // get it is put in line. wait is how long the host must still be left alone.
 func (s *Store) AskForTurn(ctx context.Context, host, worker string) (granted bool, wait time.Duration, err error) {
-	err = s.work.QueryRow(ctx, sql("AskForTurn"), HostKey(host), worker, LeaseTime).Scan(&granted, &wait)
+	err = s.work.QueryRow(ctx, sql("AskForTurn"), args{"host": HostKey(host), "worker": worker, "life": LeaseTime}).Scan(&granted, &wait)
 	return granted, wait, err
 }
 
@@ -43,7 +43,7 @@ func (s *Store) KeepTurns(ctx context.Context, worker string, waits map[string]t
 	for host, wait := range waits {
 		hosts, durations = append(hosts, HostKey(host)), append(durations, wait)
 	}
-	rows, _ := s.work.Query(ctx, sql("KeepTurns"), hosts, worker, LeaseTime, durations)
+	rows, _ := s.work.Query(ctx, sql("KeepTurns"), args{"hosts": hosts, "worker": worker, "life": LeaseTime, "waits": durations})
 	kept := map[string]bool{}
 	var host string
 	var wanted bool
@@ -53,7 +53,7 @@ func (s *Store) KeepTurns(ctx context.Context, worker string, waits map[string]t
 
 // PassTurn gives up a turn. The next worker leaves the host alone for wait.
 func (s *Store) PassTurn(ctx context.Context, host, worker string, wait time.Duration) error {
-	_, err := s.work.Exec(ctx, sql("PassTurn"), HostKey(host), worker, wait)
+	_, err := s.work.Exec(ctx, sql("PassTurn"), args{"host": HostKey(host), "worker": worker, "wait": wait})
 	return err
 }
 
@@ -67,7 +67,7 @@ func (s *Store) ForgetTurns(ctx context.Context) error {
 // the given time, and whose locks others wait for. It returns how many there were.
 func (s *Store) EndStalledSessions(ctx context.Context, silent time.Duration) (ended int, err error) {
 	// Not on the work pool, all of whose connections may be waiting for those locks.
-	err = s.read.QueryRow(ctx, sql("EndStalledSessions"), silent).Scan(&ended)
+	err = s.read.QueryRow(ctx, sql("EndStalledSessions"), args{"silent": silent}).Scan(&ended)
 	return ended, err
 }
 

@@ -15,11 +15,11 @@ DELETE FROM swget_data.navigations
 WHERE number = @navigation AND NOT EXISTS (SELECT FROM swget_data.actions WHERE navigation = @navigation)
 
 -- name: UnusedDescriptions
--- The next descriptions after $1 that no navigation has, those of $2 aside.
+-- The next descriptions after @after that no navigation has, those of @without aside.
 SELECT id FROM swget_data.descriptions
-WHERE id > $1
-  AND NOT EXISTS (SELECT FROM swget_data.documents WHERE description = id AND navigation <> ALL ($2::integer[]))
-ORDER BY id LIMIT $3
+WHERE id > @after
+  AND NOT EXISTS (SELECT FROM swget_data.documents WHERE description = id AND navigation <> ALL (@without::integer[]))
+ORDER BY id LIMIT @most
 
 -- name: LockOutCommits
 -- The other side of HoldOffSweep. Commits queue behind this lock even while it is only waited for,
@@ -31,7 +31,7 @@ SELECT pg_advisory_xact_lock('swget_data.descriptions'::regclass::oid::bigint)
 -- It looks again, since a commit may have come to use one before the lock was taken.
 WITH gone AS (
     DELETE FROM swget_data.descriptions
-    WHERE id = ANY ($1) AND NOT EXISTS (SELECT FROM swget_data.documents WHERE description = id OFFSET 0)
+    WHERE id = ANY (@ids) AND NOT EXISTS (SELECT FROM swget_data.documents WHERE description = id OFFSET 0)
     RETURNING id
 ), blocks AS (
     DELETE FROM swget_data.blocks WHERE description = ANY (ARRAY(SELECT id FROM gone))

@@ -1,43 +1,43 @@
 -- name: SeeWorker
 WITH forgotten AS (
     DELETE FROM swget_data.workers
-    WHERE name = ANY (ARRAY(SELECT name FROM swget_data.workers WHERE name > '' AND name <> $1
+    WHERE name = ANY (ARRAY(SELECT name FROM swget_data.workers WHERE name > '' AND name <> @worker
                             AND seen_at < now() - interval '1 hour' FOR UPDATE SKIP LOCKED))
 )
-INSERT INTO swget_data.workers VALUES ($1, $2, clock_timestamp())
-ON CONFLICT (name) DO UPDATE SET standing = $2, seen_at = clock_timestamp()
+INSERT INTO swget_data.workers VALUES (@worker, @standing, clock_timestamp())
+ON CONFLICT (name) DO UPDATE SET standing = @standing, seen_at = clock_timestamp()
 
 -- name: ForgetWorker
-DELETE FROM swget_data.workers WHERE name = $1
+DELETE FROM swget_data.workers WHERE name = @worker
 
 -- name: StandingWorkers
-SELECT name FROM swget_data.workers WHERE standing AND seen_at > clock_timestamp() - $1::interval ORDER BY name
+SELECT name FROM swget_data.workers WHERE standing AND seen_at > clock_timestamp() - @life::interval ORDER BY name
 
 -- name: AskForTurn
 -- Takes the host's turn if it is free, or was handed to this worker; else joins the line.
 INSERT INTO swget_data.turns AS t (host, worker, expires_at, not_before)
-VALUES ($1, $2, clock_timestamp() + $3::interval, now())
+VALUES (@host, @worker, clock_timestamp() + @life::interval, now())
 ON CONFLICT (host) DO UPDATE SET (worker, expires_at, waiting) = (
-    SELECT CASE WHEN free THEN $2 ELSE t.worker END,
+    SELECT CASE WHEN free THEN @worker ELSE t.worker END,
            CASE WHEN free THEN excluded.expires_at ELSE t.expires_at END,
-           CASE WHEN free THEN array_remove(t.waiting, $2)
-                WHEN $2 = ANY (t.waiting) THEN t.waiting
-                ELSE t.waiting || $2 END
-    FROM (SELECT t.worker IS NULL OR t.worker = $2 OR t.expires_at < now()) AS turn (free)
+           CASE WHEN free THEN array_remove(t.waiting, @worker)
+                WHEN @worker = ANY (t.waiting) THEN t.waiting
+                ELSE t.waiting || @worker END
+    FROM (SELECT t.worker IS NULL OR t.worker = @worker OR t.expires_at < now()) AS turn (free)
 )
-RETURNING worker = $2, not_before - now()
+RETURNING worker = @worker, not_before - now()
 
 -- name: KeepTurns
-UPDATE swget_data.turns SET expires_at = clock_timestamp() + $3::interval,
-    not_before = greatest(not_before, now() + ($4::interval[])[array_position($1::text[], host::text)])
-WHERE host = ANY ($1) AND worker = $2
+UPDATE swget_data.turns SET expires_at = clock_timestamp() + @life::interval,
+    not_before = greatest(not_before, now() + (@waits::interval[])[array_position(@hosts::text[], host::text)])
+WHERE host = ANY (@hosts) AND worker = @worker
 RETURNING host, waiting <> '{}'
 
 -- name: PassTurn
 -- Hands the turn to the first in line, who has a second to notice.
 UPDATE swget_data.turns
-SET worker = waiting[1], waiting = waiting[2:], expires_at = now() + interval '1 s', not_before = now() + $3::interval
-WHERE host = $1 AND worker = $2
+SET worker = waiting[1], waiting = waiting[2:], expires_at = now() + interval '1 s', not_before = now() + @wait::interval
+WHERE host = @host AND worker = @worker
 
 -- name: ForgetTurns
 DELETE FROM swget_data.turns
@@ -53,5 +53,5 @@ WITH ours AS (
       AND application_name = current_setting('application_name')
 )
 SELECT count(pg_terminate_backend(pid)) FROM ours
-WHERE state = 'active' AND wait_event_type = 'Client' AND query_start < clock_timestamp() - $1::interval
+WHERE state = 'active' AND wait_event_type = 'Client' AND query_start < clock_timestamp() - @silent::interval
   AND pid = ANY (ARRAY(SELECT unnest(pg_blocking_pids(pid)) FROM ours WHERE wait_event_type = 'Lock'))
