@@ -42,6 +42,10 @@ type Route struct {
 	Replay string
 	// Datasets describe nodes in place of the Web. Those for one host are merged.
 	Datasets []Source
+	// DatasetContained also reads the resources in a dataset's LDP containers.
+	DatasetContained bool
+	// Latest keeps, of a feed's members, the newest of each thing, and none of a deleted thing.
+	Latest bool
 	// WebFallback dereferences an IRI that is no subject in its source, and adds that to what the source says of it.
 	WebFallback bool
 	// Delegate lets a host's Dswget peer, if it has one, evaluate the expression there. It needs a cluster.
@@ -64,7 +68,7 @@ type Source struct {
 	// Host stands for its IRIs and those of its subdomains. A source without one describes every node that
 	// no other does, and then nothing is dereferenced.
 	Host string
-	// Location is, for a dataset, a file or a directory.
+	// Location is, for a dataset, a file, a directory, or a URL, which is read with all its further pages.
 	Location string
 }
 
@@ -155,6 +159,7 @@ func (r Route) plan() (id string, plan *engine.Plan, err error) {
 		Expression: e.text, Prefixes: e.options.Prefixes, Definitions: e.options.Definitions,
 		BothWays: e.options.BothWays, ExactIRIs: e.options.ExactIRIs,
 		MaxDerTriples: r.MaxDerTriples, KeepSkipped: r.KeepSkipped, Strict: r.Strict, DryRun: r.DryRun, WebFallback: r.WebFallback,
+		DatasetContained: r.DatasetContained, Latest: r.Latest,
 	}
 	for _, domain := range r.Domains {
 		full.Domains = append(full.Domains, strings.ToLower(domain))
@@ -178,6 +183,10 @@ func (r Route) locate(full *route.Route) (err error) {
 		return fmt.Errorf("cannot find the working directory: %w", err)
 	}
 	for _, d := range r.Datasets {
+		if source := (route.Source{Host: strings.ToLower(d.Host), Location: d.Location}); source.IsURL() {
+			full.AddDataset(source)
+			continue
+		}
 		path, err := filepath.Abs(route.FilePath(d.Location))
 		if err == nil {
 			_, err = os.Stat(route.FilePath(d.Location))

@@ -76,7 +76,7 @@ func (s *slice) dispatching(ctx context.Context, look func(context.Context) (sto
 		return workflows.Slice{}, s.giveUp(ctx, s.input, err)
 	}
 	report := s.navigation.Report()
-	report.Expression, report.StopReason = "", route.WithoutSecrets(report.StopReason)
+	report.Expression, report.Paged, report.StopReason = "", "", route.WithoutSecrets(report.StopReason)
 	return workflows.Slice{Running: running, Rest: s.navigation.Resting, Report: report}, nil
 }
 
@@ -140,7 +140,7 @@ func (s *slice) follow(ctx context.Context, look func(context.Context) (store.Na
 			var latest engine.Progress
 			latest, s.finished = news.take()
 			n := &s.navigation
-			n.ToDereference, n.ToAsk, n.Actions = latest.ToDereference, latest.ToAsk, latest.Actions
+			n.ToDereference, n.ToAsk, n.Actions, n.Loading = latest.ToDereference, latest.ToAsk, latest.Actions, latest.Loading
 			n.Results, n.Bytes, due = max(n.Results, latest.Results), max(n.Bytes, latest.Bytes), latest.Ended
 		case <-tick.C:
 			s.finished, due = nil, true

@@ -62,6 +62,7 @@ func (w *Worker) startPollers() error {
 
 	navigator := temporal.New(w.cluster.Temporal, w.Queue(), options)
 	navigator.RegisterWorkflow(workflows.Navigate)
+	navigator.RegisterActivityWithOptions(a.Load, activity.RegisterOptions{Name: workflows.LoadActivity})
 	navigator.RegisterActivityWithOptions(a.Dereference, activity.RegisterOptions{Name: workflows.DereferenceActivity})
 	navigator.RegisterActivityWithOptions(a.Ask, activity.RegisterOptions{Name: workflows.AskActivity})
 	navigator.RegisterActivityWithOptions(a.Firings, activity.RegisterOptions{Name: workflows.FiringsActivity})

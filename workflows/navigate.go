@@ -19,6 +19,7 @@ import (
 
 // The names that workers register activities under.
 const (
+	LoadActivity        = "Load"
 	DereferenceActivity = "Dereference"
 	AskActivity         = "Ask"
 	FiringsActivity     = "Firings"
@@ -40,6 +41,8 @@ type Navigation struct {
 	Number int32
 	// Epoch is the navigation's when the workflow was started. A later one replaces the workflow.
 	Epoch int32
+	// Load is set while pages of the datasets are left.
+	Load bool `json:",omitempty"`
 	// Effects is set if the expression has actions with an outside effect.
 	Effects bool
 	// After is the position of the last firing handed to Act.
@@ -55,8 +58,8 @@ type Navigation struct {
 // DefaultHistoryLength is a small part of what Temporal allows, so that a replay is quick.
 const DefaultHistoryLength = 4000
 
-// Navigate is the paper's algorithm: while there are pairs to look up and the network parameters allow,
-// dereference them, evaluate their tests, and perform their actions. It returns the navigation's report.
+// Navigate loads the datasets, and then is the paper's algorithm: while there are pairs to look up and the network
+// parameters allow, dereference them, evaluate their tests, and perform their actions. It returns the navigation's report.
 func Navigate(ctx workflow.Context, input Navigation) (navigation.Report, error) {
 	acts := startActs(ctx, input)
 	input.Open = nil
@@ -64,14 +67,17 @@ func Navigate(ctx workflow.Context, input Navigation) (navigation.Report, error)
 	if err := workflow.SetQueryHandler(ctx, ProgressQuery, func() (navigation.Report, error) { return w.report, nil }); err != nil {
 		return w.report, err
 	}
-	workflow.Go(ctx, func(ctx workflow.Context) { w.repeat(ctx, DereferenceActivity) })
-	workflow.Go(ctx, func(ctx workflow.Context) { w.repeat(ctx, AskActivity) })
+	workflow.Go(ctx, func(ctx workflow.Context) {
+		w.load(ctx)
+		workflow.Go(ctx, func(ctx workflow.Context) { w.navigate(ctx, DereferenceActivity) })
+		workflow.Go(ctx, func(ctx workflow.Context) { w.navigate(ctx, AskActivity) })
+	})
 	workflow.Go(ctx, w.listen)
 
 	if workflow.Await(ctx, func() bool { return w.over || historyIsLong(ctx, input) }) == nil && !w.over {
 		// The slices under way end at their next heartbeat, and do no harm beside their successors.
 		if next, err := acts.handOver(ctx); err == nil && !w.over {
-			next.Elapsed = w.input.Elapsed
+			next.Elapsed, next.Load = w.input.Elapsed, w.input.Load
 			return w.report, workflow.NewContinueAsNewError(ctx, Navigate, next)
 		}
 	}
@@ -88,23 +94,33 @@ type walk struct {
 	err   error
 }
 
-// repeat runs an activity in slices of some seconds until the navigation is over, and sleeps while all that is
-// left must wait.
-func (w *walk) repeat(ctx workflow.Context, activity string) {
+func (w *walk) load(ctx workflow.Context) {
+	for w.input.Load && !w.over {
+		w.slice(ctx, LoadActivity)
+		w.input.Load = w.report.Loading
+	}
+}
+
+func (w *walk) navigate(ctx workflow.Context, activity string) {
 	for !w.over {
-		var slice Slice
-		woken := w.woken
-		err := workflow.ExecuteActivity(untilDone(ctx), activity, w.input).Get(ctx, &slice)
-		w.err = cmp.Or(w.err, err)
-		if !w.over && slice.Report.ID != "" {
-			w.report, w.input.Elapsed = slice.Report, time.Duration(slice.Report.Seconds.Total*float64(time.Second))
-		}
-		if w.over = w.over || !slice.Running; !w.over && slice.Rest > 0 {
-			// If the workflow is cancelled, the next slice says so.
-			_, _ = workflow.AwaitWithOptions(ctx, workflow.AwaitOptions{
-				Timeout: slice.Rest, TimerOptions: workflow.TimerOptions{Summary: "every host with work left is waited for"},
-			}, func() bool { return w.woken > woken })
-		}
+		w.slice(ctx, activity)
+	}
+}
+
+// slice runs an activity for some seconds, and then sleeps if all that is left must wait.
+func (w *walk) slice(ctx workflow.Context, activity string) {
+	var slice Slice
+	woken := w.woken
+	err := workflow.ExecuteActivity(untilDone(ctx), activity, w.input).Get(ctx, &slice)
+	w.err = cmp.Or(w.err, err)
+	if !w.over && slice.Report.ID != "" {
+		w.report, w.input.Elapsed = slice.Report, time.Duration(slice.Report.Seconds.Total*float64(time.Second))
+	}
+	if w.over = w.over || !slice.Running; !w.over && slice.Rest > 0 {
+		// If the workflow is cancelled, the next slice says so.
+		_, _ = workflow.AwaitWithOptions(ctx, workflow.AwaitOptions{
+			Timeout: slice.Rest, TimerOptions: workflow.TimerOptions{Summary: "every host with work left is waited for"},
+		}, func() bool { return w.woken > woken })
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -249,6 +250,10 @@ func howToGoOn(r navigation.Report) string {
 		return fmt.Sprintf("to go on: swget resume %s; to do without those documents: swget resume %[1]s --skip-unreachable", r.ID)
 	case r.Status == navigation.Complete && r.Lost > 0:
 		return fmt.Sprintf("to try the failed documents again: swget resume %s --refetch-failed", r.ID)
+	case r.Status == navigation.Stopped && strings.HasPrefix(r.StopReason, navigation.PageLost):
+		return fmt.Sprintf("to try it again: swget resume %s; to do without lost pages: swget resume %[1]s --skip-unreachable", r.ID)
+	case r.Status == navigation.Stopped && !navigation.IsBudget(r.StopReason):
+		return "to try again: swget resume " + r.ID
 	case r.Status == navigation.Stopped:
 		return fmt.Sprintf("to go on, give a larger budget: swget resume %s --%s N", r.ID, r.StopReason)
 	case r.Status == navigation.Complete && r.ActionsFailed > 0:

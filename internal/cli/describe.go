@@ -87,6 +87,7 @@ func (s *source) read(ctx context.Context, name string, incoming nautilod.Incomi
 	var aliases []string
 	if iri != "" {
 		document, aliases, err = client.Dereference(ctx, iri)
+		engine.WarnOfNextPage(&document)
 	} else {
 		if iri = s.base; name == "-" {
 			name = os.Stdin.Name()

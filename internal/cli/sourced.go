@@ -17,8 +17,16 @@ import (
 
 // readSourced is read for an IRI that a dataset or an endpoint describes. It returns the node or its stand-in.
 func readSourced(ctx context.Context, plan *engine.Plan, client *web.Client, node rdf.Term, incoming nautilod.Incoming) (*rdf.Graph, rdf.Term, error) {
+	var pages engine.PageStore
+	if len(plan.Paged()) > 0 {
+		loading, err := loadPages(ctx, plan)
+		defer loading.Close()
+		if pages = loading.Pages(); err != nil {
+			return nil, node, err
+		}
+	}
 	var ledger engine.MemoryLedger
-	graph, err := plan.OpenGraph(plan.BindingOf(node), client, &ledger)
+	graph, err := plan.OpenGraph(plan.BindingOf(node), client, &ledger, pages)
 	if err != nil {
 		return nil, node, err
 	}

@@ -38,6 +38,8 @@ func (c *Crawl) commitAll(committing *sync.WaitGroup) {
 			next := <-c.handled
 			if group = append(group, next); next.done != nil && next.done.Packed != nil {
 				size += next.done.Packed.Size()
+			} else if next.done != nil && next.done.Document != nil && next.done.Document.Page != nil {
+				size += len(next.done.Document.Page.Content)
 			}
 		}
 		// Descriptions are written before the navigation's lock is taken, so a second transaction keeps

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/nautilod/swget/internal/engine/memory"
 	"github.com/nautilod/swget/internal/output/version"
@@ -30,7 +31,7 @@ func (p *Plan) Connect(c Connection) (*web.Client, func(), error) {
 		Secrets: p.Route.Secrets,
 		Strict:  p.Route.Strict,
 		Version: version.String(),
-		Trusted: p.Route.Seeds,
+		Trusted: slices.Concat(p.Route.Seeds, p.Paged()),
 		Admit:   p.Rules.Admits,
 		Gate:    c.Gate,
 		Memory:  c.Memory,
@@ -57,9 +58,9 @@ func (p *Plan) Connect(c Connection) (*web.Client, func(), error) {
 }
 
 // OpenGraph opens a binding's datasets or endpoint. It must be quick: slow work waits for the first Describe.
-func (p *Plan) OpenGraph(b *Binding, client *web.Client, ledger Ledger) (source.Graph, error) {
+func (p *Plan) OpenGraph(b *Binding, client *web.Client, ledger Ledger, pages PageStore) (source.Graph, error) {
 	if len(b.Datasets) > 0 {
-		return p.openDatasets(b, client, ledger), nil
+		return p.openDatasets(b, client, ledger, pages), nil
 	}
 	return nil, fmt.Errorf("this worker cannot read %s: upgrade swget", b.Name)
 }

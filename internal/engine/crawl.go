@@ -74,11 +74,13 @@ func NewCrawl(life context.Context, plan *Plan, s *navigation.State, w Wiring) (
 	var committing sync.WaitGroup
 	committing.Go(func() { c.commitAll(&committing) })
 	c.closers = []func(){c.ahead.close, closeWeb, func() { close(c.handled); committing.Wait() }}
-	if c.sources = map[string]Source{"": c.ahead}; w.Web != nil {
+	if c.sources = map[string]Source{"": c.ahead, PageSource: pageSource{c}}; w.Web != nil {
 		c.sources[""] = w.Web(c.ahead)
 	}
 	if w.Graph == nil {
-		w.Graph = func(b *Binding, client *web.Client) (source.Graph, error) { return plan.OpenGraph(b, client, w.Ledger) }
+		w.Graph = func(b *Binding, client *web.Client) (source.Graph, error) {
+			return plan.OpenGraph(b, client, w.Ledger, w.Frontier)
+		}
 	}
 	for _, binding := range plan.Bindings {
 		graph, err := w.Graph(binding, c.Web)
@@ -104,6 +106,9 @@ func (p *Plan) seedHosts() map[string]bool {
 		var v Visit
 		v.Node = rdf.IRI(seed)
 		hosts[p.Locate(v).Host()] = true
+	}
+	for _, url := range p.Paged() {
+		hosts[Unit{URL: url}.Host()] = true
 	}
 	return hosts
 }

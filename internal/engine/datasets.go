@@ -50,7 +50,7 @@ func (p *Plan) LocalDatasets() (paths []string) {
 
 // Loader returns the loader of the plan's datasets. The client fetches JSON-LD contexts.
 func (p *Plan) Loader(client *web.Client) dataset.Loader {
-	loader := dataset.Loader{Cache: dataset.DefaultCache(), Strict: p.Route.Strict, MaxDocSize: p.Route.Network.MaxDocSize}
+	loader := dataset.Loader{Cache: dataset.DefaultCache(), Strict: p.Route.Strict, Latest: p.Route.Latest, MaxDocSize: p.Route.Network.MaxDocSize}
 	if client != nil {
 		loader.Contexts = client.LoadContext
 	}
@@ -83,14 +83,19 @@ func (p *Plan) Identify(ctx context.Context, progress func(dataset.Progress)) er
 	return nil
 }
 
-func (p *Plan) openDatasets(b *Binding, client *web.Client, ledger Ledger) source.Graph {
+func (p *Plan) openDatasets(b *Binding, client *web.Client, ledger Ledger, pages PageStore) source.Graph {
 	openers := make([]dataset.Opener, len(b.Datasets))
 	for i, location := range b.Datasets {
-		openers[i] = func(ctx context.Context) (*index.Index, error) {
+		openers[i] = func(ctx context.Context) (x *index.Index, err error) {
 			loader := p.Loader(client)
 			var stop func()
 			loader.Progress, stop = noteProgress(ctx, ledger, location)
-			x, version, err := openFiles(ctx, loader, ledger, location)
+			var version dataset.Version
+			if filepath.IsAbs(location) {
+				x, version, err = openFiles(ctx, loader, ledger, location)
+			} else {
+				x, version, err = p.openPages(ctx, loader, client, ledger, pages, location)
+			}
 			if stop(); err != nil {
 				return nil, err
 			}

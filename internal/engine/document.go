@@ -22,6 +22,8 @@ type Document struct {
 	Reused bool
 	// Lost marks a failure that is no dead link, and so makes the answer incomplete.
 	Lost bool
+	// Page is set for a page that was read.
+	Page *Page
 }
 
 // Unit returns the unit that the document is of.

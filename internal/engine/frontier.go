@@ -30,6 +30,7 @@ type Frontier interface {
 	Description(ctx context.Context, id int64) (*rdf.Graph, error)
 	// DescriptionOf reads the one that was committed for a unit, or returns nil.
 	DescriptionOf(ctx context.Context, unit Unit) (*rdf.Graph, error)
+	PageStore
 }
 
 // Packed is a description in the form that its frontier stores. Packing is done by whoever read it, so that the
@@ -119,6 +120,8 @@ type Progress struct {
 	// Commits orders announcements, which may come from several workers.
 	Commits int64 `json:"commits"`
 	Epoch   int32 `json:"epoch"`
+	// Loading is set while pages of the datasets are left.
+	Loading bool `json:"loading,omitempty"`
 	// Ended is set when the navigation no longer runs.
 	Ended bool `json:"ended,omitempty"`
 }
@@ -127,6 +130,6 @@ type Progress struct {
 func ProgressOf(s *navigation.State) Progress {
 	return Progress{
 		ToDereference: s.ToDereference, ToAsk: s.ToAsk, Results: s.Results, Actions: s.Actions, Bytes: s.Bytes,
-		Commits: s.Commits, Epoch: s.Epoch, Ended: s.Status != navigation.Running,
+		Commits: s.Commits, Epoch: s.Epoch, Loading: s.Loading, Ended: s.Status != navigation.Running,
 	}
 }

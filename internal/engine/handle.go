@@ -37,6 +37,11 @@ func (c *Crawl) handle(ctx context.Context, b *batch, tasks []*Task) error {
 func (c *Crawl) read(ctx context.Context, b *batch, tasks []*Task) ([]*Done, error) {
 	first, began := tasks[0], time.Now()
 	switch {
+	case b.source == nil && first.Source == PageSource:
+		return []*Done{{Again: first.Known == nil || first.isOutdated()}}, nil
+	case first.Source == PageSource && first.isSettled():
+		b.watch.lent(first.URL)
+		return c.told(began, []*Done{{Document: reusePage(first)}}), nil
 	case b.source == nil:
 		known := first.Known
 		return []*Done{{Again: known == nil || known.Outcome == web.OK && !known.Incoming.Covers(c.plan.incoming(first))}}, nil
@@ -89,6 +94,9 @@ func (c *Crawl) step(ctx context.Context, h *handled) (err error) {
 	d, document := h.done, h.done.Document
 	switch {
 	case d.Again, document == nil && d.Delegation != nil && d.Delegation.Host != "":
+		return nil
+	case d.Task.Source == PageSource:
+		c.stepPage(d)
 		return nil
 	case document == nil:
 		document = d.Task.Known

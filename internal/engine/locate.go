@@ -17,7 +17,7 @@ import (
 type Unit struct {
 	// URL is the document's, or the node itself: an IRI bare, any other term as in N-Triples.
 	URL string
-	// Source is the name of the node's binding, and empty for the Web.
+	// Source is the name of the node's binding, PageSource for a page, and empty for the Web.
 	Source string
 }
 
@@ -31,7 +31,7 @@ const (
 // Host names the server that a unit is read from, and waited for. It is never empty. The two schemes of one
 // name count as two hosts, since one may be down while the other answers.
 func (u Unit) Host() string {
-	if u.Source != "" {
+	if u.Source != "" && u.Source != PageSource {
 		return u.Source
 	}
 	host := web.HostOf(u.URL)
@@ -56,6 +56,14 @@ func GraphName(url string) rdf.Term {
 	return rdf.IRI(url)
 }
 
+// server names what a unit's problems are grouped under.
+func (u Unit) server() string {
+	if u.Source == "" || u.Source == PageSource {
+		return web.HostOf(u.URL)
+	}
+	return u.Source
+}
+
 // HostName returns a unit's Host as URLs have it.
 func HostName(host string) string { return strings.TrimSuffix(host, secure) }
 
@@ -63,6 +71,8 @@ func HostName(host string) string { return strings.TrimSuffix(host, secure) }
 func (p *Plan) Locate(v Visit) Unit {
 	binding := p.BindingOf(v.Node)
 	switch {
+	case v.Page != nil:
+		return Unit{v.URL(), PageSource}
 	case binding == nil || len(v.Hops) > 0:
 		return Unit{URL: p.spell(v.URL())}
 	case v.Node.Kind == rdf.KindIRI:

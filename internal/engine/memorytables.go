@@ -26,6 +26,7 @@ type memoryTables struct {
 	fired     map[firingKey]bool
 	notes     map[noteKey]bool
 	delegated map[string]bool
+	pages     memoryPages
 }
 
 type kept struct {
@@ -78,7 +79,7 @@ func (t *memoryTables) AddFound(_ context.Context, f *Found) error {
 			t.frontier.news.Firings = append(t.frontier.news.Firings, e.Value)
 		}
 	}
-	return nil
+	return t.addPages(f)
 }
 
 func (t *memoryTables) see(pair nautilod.Pair) bool {
@@ -121,7 +122,7 @@ func (f *MemoryFrontier) Problems(actions []navigation.Problem) []navigation.Pro
 	}
 	for unit, d := range f.tables.documents {
 		if d.Outcome == web.Failed || d.Outcome == web.Skipped {
-			add(string(d.Outcome), d.Cause, cmp.Or(unit.Source, web.HostOf(unit.URL)), unit.URL)
+			add(string(d.Outcome), d.Cause, unit.server(), unit.URL)
 		}
 	}
 	for note := range f.tables.notes {

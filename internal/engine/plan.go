@@ -53,8 +53,16 @@ func Compile(r route.Route) (*Plan, error) {
 	return p, err
 }
 
-// Begin returns what follows from the seeds before anything is read.
+// Begin returns what a navigation starts with: the first pages of its datasets, if it has any to load.
 func (p *Plan) Begin(ctx context.Context) ([]*Done, error) {
+	if len(p.Paged()) > 0 {
+		return p.firstPages(0), nil
+	}
+	return p.beginWalk(ctx)
+}
+
+// beginWalk returns what follows from the seeds before any description is read.
+func (p *Plan) beginWalk(ctx context.Context) ([]*Done, error) {
 	outcome, err := nautilod.Begin(ctx, p.Automaton, p.Rules, p.Route.Seeds)
 	finding := Finding{Outcome: outcome}
 	for _, seed := range p.Route.Seeds {
@@ -68,7 +76,7 @@ func (p *Plan) Begin(ctx context.Context) ([]*Done, error) {
 // priority orders the frontier: lowest first. Taking the pairs nearest to a final state first gets
 // the most results out of a budget.
 func (p *Plan) priority(state nautilod.State) int {
-	if p.Route.BreadthFirst {
+	if p.Route.BreadthFirst || state == noState {
 		return 0
 	}
 	return p.Automaton.Distance(state)

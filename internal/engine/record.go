@@ -33,6 +33,8 @@ type Found struct {
 	Firings []*Entry[Firing]
 	// Delegated are the URLs that peers answered for. One is not New if its document is stored.
 	Delegated []*Entry[string]
+	// Pages are New once for each dataset and round.
+	Pages []*Entry[Visit]
 }
 
 // Entry is something to be stored unless it is there already.
@@ -119,8 +121,15 @@ func (p *Plan) Record(ctx context.Context, s *navigation.State, tables Tables, f
 	}
 	r.count()
 	r.follow()
+	r.followPages()
 	added, err := tables.AddFollowing(ctx, &r.following)
 	s.Results, s.ToDereference, s.ToAsk = s.Results+added.Results, s.ToDereference+added.ToDereference, s.ToAsk+added.ToAsk
+	if err == nil && s.Loading && s.ToDereference+s.ToAsk == 0 {
+		var next []*Done
+		if next, err = p.afterPages(ctx, s); err == nil {
+			_, err = p.Record(ctx, s, tables, Unleased(next))
+		}
+	}
 	s.Settle()
 	progress := ProgressOf(s)
 	progress.Finished = byHost
@@ -140,6 +149,7 @@ type recording struct {
 	hosts  map[string]int
 	notes  map[noteKey]bool
 	fired  map[firingKey]bool
+	pages  map[pageKey]bool
 }
 
 // reached is a pair as one commit sees it.
@@ -180,7 +190,7 @@ func (r *recording) addTask(f Finished) {
 		for _, visit := range task.Visits {
 			if f.Again {
 				r.enqueue(visit).Read = true
-			} else {
+			} else if visit.Page == nil {
 				r.reach(visit.Pair).visited = true
 			}
 		}
@@ -199,6 +209,9 @@ func (r *recording) addTask(f Finished) {
 			f.Task.Known.count(&r.state.Counts, -1)
 		}
 		f.Document.count(&r.state.Counts, 1)
+		if r.state.Paged == "" && f.Document.hasNextPage() {
+			r.state.Paged = f.Document.URL
+		}
 	}
 	r.addFinding(&f.Finding)
 	if d := f.Delegation; d != nil {
@@ -229,6 +242,9 @@ func (r *recording) addFinding(f *Finding) {
 	s.TestTime, s.ActionTime, s.SeedRead = s.TestTime+f.TestTime, s.ActionTime+f.ActionTime, s.SeedRead || f.SeedRead
 	if s.SeedFailure == "" {
 		s.SeedFailure = f.SeedFailure
+	}
+	if f.Paging != nil {
+		r.addPaging(f.Paging)
 	}
 	r.findings = append(r.findings, f)
 	for _, pair := range f.Settled {

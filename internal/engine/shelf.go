@@ -20,9 +20,10 @@ type shelf struct {
 	end  int64
 }
 
-// shelved is a graph, or its place in the file.
+// shelved is a graph or some bytes, or their place in the file.
 type shelved struct {
 	graph          *rdf.Graph
+	data           []byte
 	offset, length int64
 }
 
@@ -38,7 +39,19 @@ func (s *shelf) put(g *rdf.Graph) (*shelved, error) {
 	if fits {
 		return &shelved{graph: g}, nil
 	}
-	data := s2.Encode(nil, encodeGraph(g))
+	return s.putBytes(s2.Encode(nil, encodeGraph(g)))
+}
+
+func (s *shelf) putBytes(data []byte) (*shelved, error) {
+	s.mu.Lock()
+	fits := int64(len(data)) <= s.room
+	if fits {
+		s.room -= int64(len(data))
+	}
+	s.mu.Unlock()
+	if fits {
+		return &shelved{data: data}, nil
+	}
 	item, err := s.reserve(int64(len(data)))
 	if err == nil {
 		_, err = s.file.WriteAt(data, item.offset)
@@ -63,18 +76,28 @@ func (s *shelf) reserve(length int64) (_ *shelved, err error) {
 }
 
 func (s *shelf) get(item *shelved) (*rdf.Graph, error) {
-	if item.length == 0 {
+	if item.length == 0 && item.data == nil {
 		return item.graph, nil
 	}
-	data := make([]byte, item.length)
-	_, err := s.file.ReadAt(data, item.offset)
+	data, err := s.getBytes(item)
 	if err == nil {
 		data, err = s2.Decode(nil, data)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot read a description back from %s: %w", os.TempDir(), err)
+		return nil, err
 	}
 	return decodeGraph(data), nil
+}
+
+func (s *shelf) getBytes(item *shelved) ([]byte, error) {
+	if item.length == 0 {
+		return item.data, nil
+	}
+	data := make([]byte, item.length)
+	if _, err := s.file.ReadAt(data, item.offset); err != nil {
+		return nil, fmt.Errorf("cannot read a description back from %s: %w", os.TempDir(), err)
+	}
+	return data, nil
 }
 
 func (s *shelf) close() {

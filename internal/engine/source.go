@@ -39,12 +39,7 @@ func (s webSource) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
 	if task.Earlier != nil {
 		validators = task.Earlier.Validators
 	}
-	for _, visit := range task.Visits {
-		for _, hop := range visit.Hops {
-			ctx = web.Via(web.Via(ctx, visit.Node.Value), hop.Location)
-		}
-	}
-	answer, err := s.client.Fetch(ctx, task.URL, validators)
+	answer, err := s.client.Fetch(task.via(ctx), task.URL, validators)
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +51,7 @@ func (s webSource) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
 		answer.Location = ""
 	}
 	answer.URL, answer.Location = task.URL, s.plan.spell(answer.Location)
+	WarnOfNextPage(&answer)
 	document := &Document{Document: answer, Triples: answer.Graph.Len()}
 	if answer.Outcome == web.NotModified && task.Earlier != nil {
 		document = reuse(task.Earlier)
@@ -63,6 +59,16 @@ func (s webSource) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
 	}
 	document.FetchedAt = time.Now()
 	return []*Done{{Document: document}}, nil
+}
+
+// via tells the client of the redirects that led to a task, whose cookies it may need.
+func (t *Task) via(ctx context.Context) context.Context {
+	for _, visit := range t.Visits {
+		for _, hop := range visit.Hops {
+			ctx = web.Via(web.Via(ctx, visit.Node.Value), hop.Location)
+		}
+	}
+	return ctx
 }
 
 // hasRDF reports whether an earlier navigation has RDF from a URL to lend.

@@ -22,6 +22,8 @@ type Finding struct {
 	SeedRead   bool
 	// SeedFailure names a seed that could not be dereferenced, and why.
 	SeedFailure string
+	// Paging is set for a page.
+	Paging *Paging
 }
 
 // DeadEnd marks the start of a chain of redirects that was given up.
@@ -97,7 +99,7 @@ func (p *Plan) deadEnd(visit Visit, location string) (DeadEnd, bool) {
 		end.Cause, end.Error = "too many redirects", fmt.Sprintf("more than %d redirects", web.MaxRedirects)
 	case !nautilod.Fetchable(target):
 		end.Cause, end.Error = "bad redirect", "redirects to "+target+", which is not http or https"
-	case !p.Rules.Admits(target) && !p.isSeed(visit.Node):
+	case !p.Rules.Admits(target) && !p.isSeed(visit.Node) && visit.Page == nil:
 		end.Outcome = web.Skipped
 		end.Cause, end.Error = string(nautilod.OutsideDomains), "redirects to "+target+", outside --domains"
 	default:

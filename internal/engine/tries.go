@@ -97,7 +97,7 @@ func outcomeOf(done []*Done) web.Outcome {
 	case d == nil:
 		// A peer answered, which says nothing of its host's server.
 		return web.Skipped
-	case d.Source != "":
+	case d.Source != "" && d.Source != PageSource:
 		return web.OK
 	default:
 		return d.Outcome

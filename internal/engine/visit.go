@@ -13,6 +13,8 @@ type Visit struct {
 	Hops []Hop
 	// links is set, only while it is stepped, if its first hop is Linked.
 	links *rdf.Graph
+	// Page is set if the visit is for a page of a dataset, and no pair of the walk.
+	Page *PageVisit
 }
 
 // Hop is one redirect. It is stored as JSON in the frontier.

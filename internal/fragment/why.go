@@ -188,7 +188,7 @@ func (r *Reader) onward(node rdf.Term, fate store.Fate, state nautilod.State) []
 
 // unfinished says why a navigation has not handled all its pairs.
 func unfinished(n store.Navigation, consequence string) Reason {
-	if n.Status == navigation.Stopped {
+	if n.Status == navigation.Stopped && navigation.IsBudget(n.StopReason) {
 		return Reason{Budget, fmt.Sprintf("%s: the budget --%s ran out; resume with a larger one", consequence, n.StopReason)}
 	}
 	return Reason{Unfinished, fmt.Sprintf("%s: the navigation is %s", consequence, n.Status)}

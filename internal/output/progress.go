@@ -153,6 +153,10 @@ func (p *Progress) figures(now time.Time) []string {
 			return []string{fmt.Sprintf("[%s] %s", elapsed.Truncate(time.Second), Safe(d.Loading))}
 		}
 	}
+
+	if r.Loading {
+		figures = append(figures, "loading pages")
+	}
 	if r.Trouble != "" {
 		trouble, _, _ := strings.Cut(r.Trouble, " (")
 		figures = append(figures, Safe(trouble))

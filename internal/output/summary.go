@@ -61,6 +61,9 @@ func Summary(w io.Writer, r navigation.Report) {
 		s.line("tests", humanize.Comma(r.TestsTimedOut)+" timed out, so results may be missing; --test-timeout allows more time")
 	}
 	s.warnings(r)
+	if r.Paged != "" {
+		s.line("warning", "only one page of a list was read; to navigate all of it, add --dataset "+Safe(r.Paged))
+	}
 	s.problems("failed", "failed", r.Failed, r.Problems)
 	s.problems("skipped", "skipped", r.Skipped, r.Problems)
 	if slices.ContainsFunc(r.Problems, func(p navigation.Problem) bool { return p.Cause == web.CausePrivate }) {
@@ -168,6 +171,8 @@ func headline(r navigation.Report) string {
 		return fmt.Sprintf("%s ended incomplete: %s", subject, outcome)
 	case r.Status == navigation.Stopped && reason == navigation.Unreachable:
 		return fmt.Sprintf("%s stopped, as a host is unreachable: %s", subject, outcome)
+	case r.Status == navigation.Stopped && reason != "" && !navigation.IsBudget(reason):
+		return fmt.Sprintf("%s stopped incomplete after %s: %s", subject, outcome, reason)
 	case r.Status == navigation.Stopped && reason != "":
 		return fmt.Sprintf("%s stopped, its --%s budget spent: %s", subject, reason, outcome)
 	case r.Status == navigation.Failed && reason != "":

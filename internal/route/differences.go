@@ -28,6 +28,8 @@ func (q Question) Differences(other Question) []string {
 		{"--dry-run", q.DryRun == other.DryRun},
 		{"--replay", q.Replay == other.Replay},
 		{"--dataset", slices.Equal(q.Datasets, other.Datasets)},
+		{"--dataset-contained", q.DatasetContained == other.DatasetContained},
+		{"--latest", q.Latest == other.Latest},
 		{"--web-fallback", q.WebFallback == other.WebFallback},
 		{"--sparql", slices.Equal(q.Endpoints, other.Endpoints)},
 	} {

@@ -43,6 +43,10 @@ type Question struct {
 	ExactIRIs    bool `json:"exact_iris,omitempty"`
 	Strict       bool `json:"strict,omitempty"`
 	DryRun       bool `json:"dry_run,omitempty"`
+	// DatasetContained reads the resources in a dataset's LDP containers too.
+	DatasetContained bool `json:"dataset_contained,omitempty"`
+	// Latest keeps the newest version of each thing in a feed.
+	Latest bool `json:"latest,omitempty"`
 	// Replay is the absolute path of a saved Web.
 	Replay string `json:"replay,omitempty"`
 	// Datasets and Endpoints describe nodes in place of the Web. The datasets of one host are merged.

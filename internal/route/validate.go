@@ -43,6 +43,12 @@ func (r Route) Validate() error {
 	if strings.TrimSpace(r.Expression) == "" {
 		return errors.New("the route has no expression: give the path to follow, such as (owl:sameAs)*")
 	}
+	if r.Latest && len(r.Datasets) == 0 {
+		return errors.New("--latest chooses among the members of a feed: name one with --dataset")
+	}
+	if r.DatasetContained && !slices.ContainsFunc(r.Datasets, Source.IsURL) {
+		return errors.New("--dataset-contained reads the resources of a container: name one with --dataset URL")
+	}
 	return r.ValidateSettings()
 }
 

@@ -18,6 +18,7 @@ func (f *Frontier) Commit(ctx context.Context, done []*engine.Done) (progress en
 		if err != nil {
 			return err
 		}
+		queueContents(batch, done)
 		t := &tables{Frontier: f, conn: conn, navigation: &Navigation{}, descriptions: descriptions}
 		queueLock(batch, f.number, t.navigation)
 		var finished []engine.Finished
@@ -103,6 +104,7 @@ func (t *tables) AddFound(ctx context.Context, f *engine.Found) error {
 	t.queueDelegated(batch, f.Delegated)
 	queueHosts(batch, t.number, f.Hosts)
 	t.queuePairs(batch, f.Pairs)
+	t.queuePages(batch, f.Pages)
 	t.queueNotes(batch, f.Notes)
 	if err := t.queueFirings(batch, f.Firings); err != nil {
 		return err

@@ -21,16 +21,16 @@ func withDocument(name string) string {
 
 // documentRow is a row of documents as read, perhaps all null from an outer join.
 type documentRow struct {
-	outcome, location, cause, failure, syntax, warnings, etag, lastModified, incoming pgtype.Text
-	status, triples, description                                                      pgtype.Int8
-	seeOther, lost                                                                    pgtype.Bool
-	freshUntil, fetchedAt                                                             pgtype.Timestamptz
+	outcome, location, cause, failure, syntax, warnings, etag, lastModified, incoming, page pgtype.Text
+	status, triples, description                                                            pgtype.Int8
+	seeOther, lost                                                                          pgtype.Bool
+	freshUntil, fetchedAt                                                                   pgtype.Timestamptz
 }
 
 // targets returns what to scan into: the given ones, then the document's columns.
 func (r *documentRow) targets(first ...any) []any {
 	return append(first, &r.outcome, &r.status, &r.location, &r.seeOther, &r.cause, &r.failure, &r.syntax, &r.warnings,
-		&r.etag, &r.lastModified, &r.freshUntil, &r.fetchedAt, &r.triples, &r.description, &r.lost, &r.incoming)
+		&r.etag, &r.lastModified, &r.freshUntil, &r.fetchedAt, &r.triples, &r.description, &r.lost, &r.incoming, &r.page)
 }
 
 func (r *documentRow) document(unit engine.Unit) (d *engine.Document, err error) {
@@ -46,6 +46,9 @@ func (r *documentRow) document(unit engine.Unit) (d *engine.Document, err error)
 	d.Validators = web.Validators{ETag: r.etag.String, LastModified: r.lastModified.String}
 	if r.warnings.Valid {
 		d.Warnings = strings.Split(fromText(r.warnings.String), "\n")
+	}
+	if d.Page, err = pageOf(fromText(r.page.String)); err != nil {
+		return nil, err
 	}
 	d.Incoming, err = nautilod.ParseIncoming(r.incoming.String)
 	return d, err
@@ -87,6 +90,8 @@ func (t *tables) documentColumns(read []*engine.Done) args {
 		"urls":          text(func(d document) string { return d.URL }),
 		"sources":       text(func(d document) string { return d.Source }),
 		"incoming":      text(func(d document) string { return d.Incoming.String() }),
+		"pages":         column(all, func(d document) string { return toText(pageText(d.Page)) }),
+		"contents":      column(all, contentOf),
 		"outcomes":      text(func(d document) string { return string(d.Outcome) }),
 		"locations":     text(func(d document) string { return d.Location }),
 		"causes":        text(func(d document) string { return d.Cause }),

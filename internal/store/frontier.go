@@ -85,7 +85,7 @@ func (f *Frontier) Claim(ctx context.Context, lease int64) (*engine.Batch, error
 	claimed, batch := &engine.Batch{}, &pgx.Batch{}
 	batch.Queue(sql("CommitLazily"))
 	batch.Queue(withDocument("ClaimLease"), args{
-		"navigation": f.number, "lease": lease, "worker": f.worker, "life": LeaseTime, "variant": f.variant,
+		"navigation": f.number, "lease": lease, "worker": f.worker, "life": LeaseTime, "variant": f.variant, "paged": len(f.plan.Paged()) > 0,
 		"sources": column(f.plan.Bindings, func(b *engine.Binding) string { return b.Name }),
 	}).Query(each(func(row pgx.Rows) (err error) {
 		var own bool
@@ -183,16 +183,17 @@ func (s *Store) Renew(ctx context.Context, leases []int64) ([]int64, error) {
 
 // storedVisit is a line of a frontier row's visits.
 type storedVisit struct {
-	Node  string         `json:"n"`
-	Type  string         `json:"t,omitempty"`
-	State nautilod.State `json:"s"`
-	Hops  []engine.Hop   `json:"h,omitempty"`
+	Node  string            `json:"n"`
+	Type  string            `json:"t,omitempty"`
+	State nautilod.State    `json:"s"`
+	Hops  []engine.Hop      `json:"h,omitempty"`
+	Page  *engine.PageVisit `json:"p,omitempty"`
 }
 
 func encodeVisits(visits []engine.Visit) (lines []byte) {
 	for _, visit := range visits {
 		text, kind := toColumns(visit.Node)
-		line, _ := json.Marshal(storedVisit{text, kind, visit.State, visit.Hops}) // Strings and numbers only: it cannot fail.
+		line, _ := json.Marshal(storedVisit{text, kind, visit.State, visit.Hops, visit.Page}) // Strings and numbers only: it cannot fail.
 		lines = append(append(lines, line...), '\n')
 	}
 	return lines
@@ -204,7 +205,7 @@ func decodeVisits(lines string) (visits []engine.Visit, _ error) {
 		if err := json.Unmarshal([]byte(line), &v); err != nil {
 			return nil, fmt.Errorf("frontier: %w", err)
 		}
-		visits = append(visits, engine.Visit{Pair: nautilod.Pair{Node: fromColumns(v.Node, v.Type), State: v.State}, Hops: v.Hops})
+		visits = append(visits, engine.Visit{Pair: nautilod.Pair{Node: fromColumns(v.Node, v.Type), State: v.State}, Hops: v.Hops, Page: v.Page})
 	}
 	return visits, nil
 }

@@ -36,7 +36,7 @@ func (n *Navigation) scan(row pgx.Row) error {
 		&n.StartedAt, &n.FinishedAt, &n.Quiet, &n.Commits, &n.salt,
 		&n.Elapsed, &n.TestTime, &n.ActionTime, &n.Results, &n.Pairs, &n.ToDereference, &n.ToAsk,
 		&n.Documents, &n.Failed, &n.Skipped, &n.Lost, &n.Triples, &n.Bytes, &n.Warnings, &n.TestsTimedOut,
-		&n.Actions, &n.ActionsPending, &n.ActionsFailed, &n.SeedRead, &n.SeedFailure)
+		&n.Actions, &n.ActionsPending, &n.ActionsFailed, &n.SeedRead, &n.SeedFailure, &n.Loading, &n.Round, &n.Shifted, &n.Paged)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return &UserError{Message: "the navigation no longer exists", Missing: true}
 	}
@@ -61,6 +61,7 @@ func queueSave(batch *pgx.Batch, n *Navigation) {
 		"skipped": n.Skipped, "lost": n.Lost, "triples": n.Triples, "bytes": n.Bytes, "warnings": n.Warnings,
 		"tests_timed_out": n.TestsTimedOut, "actions": n.Actions, "actions_pending": n.ActionsPending,
 		"actions_failed": n.ActionsFailed, "seed_read": n.SeedRead, "seed_failure": toMessage(n.SeedFailure),
+		"loading": n.Loading, "round": n.Round, "shifted": toMessage(n.Shifted), "paged": toMessage(n.Paged),
 	})
 	if n.Status != navigation.Running {
 		batch.Queue(sql("ReleaseNavigation"), n.named())

@@ -64,7 +64,7 @@ func (s *Store) Prune(ctx context.Context, seen Navigation, audit bool) (pruned 
 func (s *Store) Sweep(ctx context.Context) (deleted int64, err error) {
 	err = s.unusedDescriptions(ctx, nil, func(ids []int64) error {
 		for step := range slices.Chunk(ids, sweepStep) {
-			count, err := s.sweep(ctx, step)
+			count, err := s.sweep(ctx, "DeleteUnusedDescriptions", args{"ids": step})
 			if err != nil {
 				return err
 			}
@@ -72,6 +72,9 @@ func (s *Store) Sweep(ctx context.Context) (deleted int64, err error) {
 		}
 		return nil
 	})
+	if err == nil {
+		err = s.sweepContents(ctx)
+	}
 	return deleted, err
 }
 
@@ -99,14 +102,14 @@ func (s *Store) unusedDescriptions(ctx context.Context, without []int32, visit f
 }
 
 // sweep gives way to a slow commit, and tries again, so as not to hold up the commits behind it.
-func (s *Store) sweep(ctx context.Context, ids []int64) (deleted int64, err error) {
+func (s *Store) sweep(ctx context.Context, statement string, named args) (deleted int64, err error) {
 	const lockNotAvailable = "55P03"
 	for {
 		err = pgx.BeginFunc(ctx, s.work, func(tx pgx.Tx) error {
 			if _, err := tx.Exec(ctx, sql("LockOutCommits")); err != nil {
 				return err
 			}
-			return tx.QueryRow(ctx, sql("DeleteUnusedDescriptions"), args{"ids": ids}).Scan(&deleted)
+			return tx.QueryRow(ctx, sql(statement), named).Scan(&deleted)
 		})
 		if failure, ok := errors.AsType[*pgconn.PgError](err); !ok || failure.Code != lockNotAvailable {
 			return deleted, err

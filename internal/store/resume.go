@@ -55,7 +55,7 @@ func (s *Store) Resume(ctx context.Context, number int32, plan *engine.Plan, ret
 		}
 		if seedless {
 			batch.Queue(sql("ForgetWalk"), n.named())
-			n.Counts = navigation.Counts{Actions: n.Actions, ActionsPending: n.ActionsPending, ActionsFailed: n.ActionsFailed}
+			n.Round, n.Counts = 0, navigation.Counts{Actions: n.Actions, ActionsPending: n.ActionsPending, ActionsFailed: n.ActionsFailed}
 		}
 		queueHosts(batch, number, column(hosts, func(h engine.Host) engine.Host { return plan.Resumed(h, retry.Documents || seedless, time.Now()) }))
 		err := conn.SendBatch(ctx, batch).Close()

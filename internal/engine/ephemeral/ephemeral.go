@@ -148,3 +148,6 @@ func (r *Run) show(ctx context.Context, news engine.News) error {
 func (r *Run) Descriptions(visit func(url string, g *rdf.Graph) error) error {
 	return r.frontier.Descriptions(visit)
 }
+
+// Pages has, once Navigate has returned, the pages of the datasets.
+func (r *Run) Pages() engine.PageStore { return r.frontier }

@@ -20,7 +20,7 @@ type Report struct {
 	ID         string `json:"id"`
 	Expression string `json:"expression"`
 	Status     Status `json:"status"`
-	// StopReason is the flag of the spent budget, without dashes, or Unreachable, or why the navigation failed.
+	// StopReason is the flag of the spent budget, without dashes, or Unreachable, or else the cause in words.
 	StopReason string `json:"stop_reason"`
 	Results    int64  `json:"results"`
 	Pairs      int64  `json:"pairs"`
@@ -46,6 +46,10 @@ type Report struct {
 	FinishedAt     *time.Time `json:"finished_at"`
 	// Problems groups what failed or was skipped, largest group first.
 	Problems []Problem `json:"problems,omitempty"`
+	// Loading is set while pages of the datasets are left, before the first step.
+	Loading bool `json:"loading,omitempty"`
+	// Paged is a document that was dereferenced although it has a next page, which only --dataset reads.
+	Paged string `json:"paged,omitempty"`
 	// Waiting lists the hosts whose documents wait in the frontier.
 	Waiting []Wait `json:"waiting,omitempty"`
 	// Trouble says which of swget's own services keeps a running navigation waiting.

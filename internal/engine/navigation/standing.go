@@ -19,6 +19,17 @@ const (
 // Unreachable is the stop reason of a navigation whose patience with some host has run out.
 const Unreachable = "unreachable"
 
+// These begin the stop reasons of a navigation whose datasets could not be read whole.
+const (
+	PageLost = "a page of the dataset is lost: "
+	Shifting = "a list keeps changing while it is read: "
+)
+
+// IsBudget reports whether a stop reason is one of the budgets.
+func IsBudget(reason string) bool {
+	return reason == MaxDocuments || reason == MaxResults || reason == MaxSize || reason == Timeout
+}
+
 // Counts is how far a navigation has come.
 type Counts struct {
 	// Results includes those beyond --max-results, which are kept for a resume but not shown.

@@ -20,6 +20,13 @@ type State struct {
 	// Epoch tells the current workflow from those that it replaced.
 	Epoch   int32
 	Commits int64
+	// Loading is set while pages of the datasets are left. Round counts how often they were read anew, and
+	// Shifted says why they must be again.
+	Loading bool
+	Round   int
+	Shifted string
+	// Paged is a document that was dereferenced although it has a next page.
+	Paged string
 }
 
 // Wait is a host whose documents wait in the frontier. Its JSON form is public.
@@ -68,7 +75,7 @@ func (s *State) Report() Report {
 		Results: s.Shown(s.Budgets), Pairs: s.Pairs, Frontier: s.ToDereference + s.ToAsk,
 		Documents: s.Documents, Failed: s.Failed, Skipped: s.Skipped, Lost: s.Lost, Triples: s.Triples, Bytes: s.Bytes,
 		Actions: s.Actions, ActionsPending: s.ActionsPending, ActionsFailed: s.ActionsFailed,
-		TestsTimedOut: s.TestsTimedOut, Warnings: s.Warnings,
+		TestsTimedOut: s.TestsTimedOut, Warnings: s.Warnings, Loading: s.Loading, Paged: s.Paged,
 		Seconds: Cost(s.Elapsed, s.TestTime, s.ActionTime),
 	}
 }

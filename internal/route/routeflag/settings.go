@@ -73,7 +73,9 @@ func settings(d *draft) []setting {
 		{"ephemeral", forRun, toggle, into(&d.Ephemeral, parseBool), "run in this process, with no services and no history"},
 		{"detach", forNavigation, toggle, into(&d.Detach, parseBool), "print the ID and leave the work to a running swget serve"},
 		{"delegate", forNavigation, toggle, into(&r.Delegate, parseBool), "let a host's Dswget peer, if it has one, evaluate the expression where the data is"},
-		{"dataset", forRun | forFetch, list, d.addDataset, "take descriptions from the RDF files in `[HOST=]PATH`, and not from the Web (repeatable)"},
+		{"dataset", forRun | forFetch, list, d.addDataset, "take descriptions from `[HOST=]SOURCE`: RDF files, or a URL with all its pages (repeatable)"},
+		{"dataset-contained", forRun | forFetch, toggle, into(&r.DatasetContained, parseBool), "also read the resources in a dataset's LDP or Solid containers"},
+		{"latest", forRun | forFetch, toggle, into(&r.Latest, parseBool), "of a feed's members, keep the newest of each thing, and none of a deleted thing"},
 		{"web-fallback", forRun | forFetch, toggle, into(&r.WebFallback, parseBool), "dereference an IRI that is no subject in its dataset or endpoint"},
 		{"replay", forRun | forFetch, path, into(&r.Replay, parseReplay), "fetch from a Web saved in `FILE` (N-Quads or TriG, perhaps gzipped)"},
 

@@ -5,7 +5,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/nautilod/swget/internal/route"
@@ -51,14 +50,13 @@ func absolute(path string) string {
 
 func (d *draft) addDataset(text string) error {
 	source := splitHost(text)
-	if source.Location = route.FilePath(source.Location); urlScheme.MatchString(source.Location) {
-		return errors.New("name a file or a directory")
+	if source.Location = route.FilePath(source.Location); !urlScheme.MatchString(source.Location) {
+		if _, err := os.Stat(source.Location); err != nil {
+			return unreadable(source.Location, err)
+		}
+	} else if !source.IsURL() {
+		return errors.New("name a file, a directory or an http(s) URL")
 	}
-	if _, err := os.Stat(source.Location); err != nil {
-		return unreadable(source.Location, err)
-	}
-	if !slices.Contains(d.Route.Datasets, source) {
-		d.Route.Datasets = append(d.Route.Datasets, source)
-	}
+	d.Route.AddDataset(source)
 	return nil
 }

@@ -133,7 +133,7 @@ func (c *Cluster) Start(ctx context.Context, n store.Navigation, plan *engine.Pl
 		WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING,
 		WorkflowTaskTimeout:      5 * time.Second,
 	}, workflows.Navigate, workflows.Navigation{
-		Number: n.Number, Epoch: n.Epoch, Effects: action.HasEffects(plan), HistoryLength: historyLength(),
+		Number: n.Number, Epoch: n.Epoch, Load: n.Loading, Effects: action.HasEffects(plan), HistoryLength: historyLength(),
 	})
 	if err != nil {
 		return nil, fmt.Errorf("cannot start the workflow of %s: %w", n.ID, err)

@@ -29,6 +29,7 @@ type origin struct {
 	URL, Type  string
 	Validators web.Validators
 	Total      int64
+	Next       []string
 	// Digest is set once the download is whole.
 	Digest string
 }
@@ -40,6 +41,7 @@ type download struct {
 	url    string
 	// stem begins the names of its files, and whole is that of the last version that was whole.
 	stem, whole string
+	received    int64
 }
 
 // Download returns the dump at a URL as a file in the cache. It asks only whether one that it has is still good,
@@ -97,7 +99,7 @@ func (d *download) save() error {
 
 func (d *download) file() (File, error) {
 	// Its time says when it was last used, and is no sign of a change.
-	f := File{Path: d.path(), Name: d.url, Type: d.Type, Base: d.base(), Digest: d.Digest, downloaded: true}
+	f := File{Path: d.path(), Name: d.url, Type: d.Type, Base: d.base(), Digest: d.Digest, Next: d.Next, Received: d.received, downloaded: true}
 	err := cmp.Or(os.Chtimes(f.Path, time.Time{}, time.Now()), d.save())
 	if err == nil {
 		f.stamp, err = stampOf(f.Path)
@@ -131,7 +133,7 @@ func (d *download) try(ctx context.Context, client *web.Client) error {
 	defer func() { _ = part.Close() }()
 	same := true
 	if dump.From == 0 {
-		d.origin = origin{URL: dump.URL, Type: dump.ContentType, Validators: dump.Validators, Total: dump.Total}
+		d.origin = origin{URL: dump.URL, Type: dump.ContentType, Validators: dump.Validators, Total: dump.Total, Next: dump.Next}
 		err = cmp.Or(part.Truncate(0), d.save())
 	} else {
 		same, err = d.continues(dump, part)
@@ -174,6 +176,7 @@ func (d *download) receive(ctx context.Context, dump *web.Dump, part *os.File) e
 	}
 	for buffer := make([]byte, 256<<10); ; {
 		n, err := dump.Read(buffer)
+		d.received += int64(n)
 		if _, err := part.Write(buffer[:n]); isFull(err) {
 			return d.noRoom()
 		} else if err != nil {

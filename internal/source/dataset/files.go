@@ -29,6 +29,9 @@ type File struct {
 	Base string
 	// Digest is the SHA-256 of its bytes.
 	Digest string
+	// For a download, Next are the targets of its Link headers with rel="next", and Received is the traffic.
+	Next     []string
+	Received int64
 
 	// found is set for a file in a directory, and leftOut if its name says that it is no data.
 	found, leftOut bool

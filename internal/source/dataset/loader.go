@@ -27,6 +27,8 @@ type Loader struct {
 	// Cache is where they are kept. Without a Dir, an index lasts only as long as it is open.
 	Cache  index.Cache
 	Strict bool
+	// Latest keeps only the newest version of each thing in a feed.
+	Latest bool
 	// MaxDocSize binds JSON-LD and HTML, which are held in memory.
 	MaxDocSize int64
 	// Contexts loads remote JSON-LD contexts. With nil, naming one is an error.
@@ -64,7 +66,7 @@ func VersionOf(files []File) Version {
 
 // key has swget's release in it, since another one may read the same bytes better.
 func (l Loader) key(purpose string, v Version) index.Key {
-	return index.KeyOf(purpose, string(v), version.String(), strconv.FormatBool(l.Strict))
+	return index.KeyOf(purpose, string(v), version.String(), strconv.FormatBool(l.Strict), strconv.FormatBool(l.Latest))
 }
 
 // merged is the purpose of the indexes that Index makes.
@@ -83,7 +85,9 @@ func (l Loader) Cached(v Version) (*index.Index, error) {
 func Prune(cache index.Cache, before time.Time, needed []Version, dryRun bool) (index.Pruned, error) {
 	keep := map[index.Key]bool{}
 	for _, v := range needed {
-		keep[Loader{}.key(merged, v)], keep[Loader{Strict: true}.key(merged, v)] = true, true
+		for _, l := range []Loader{{}, {Strict: true}, {Latest: true}, {Strict: true, Latest: true}} {
+			keep[l.key(merged, v)] = true
+		}
 	}
 	return cache.Prune(before, keep, dryRun)
 }
@@ -93,19 +97,15 @@ func Prune(cache index.Cache, before time.Time, needed []Version, dryRun bool) (
 func (l Loader) Index(ctx context.Context, name string, files []File) (*index.Index, error) {
 	return l.Build(ctx, name, merged, files, func(j *Job) error {
 		var err error
-		triples := newConveyor(j.Add)
-		for i := 0; i < len(files) && err == nil; i++ {
-			err = j.Read(files[i], decode.Receiver{Quad: triples.add})
+		if l.Latest {
+			err = j.addLatest(name, files)
+		} else {
+			err = j.addFiles(files)
 		}
-		if err := cmp.Or(triples.close(), err); err != nil {
-			return err
-		}
-		if j.documents == 0 {
+		if err == nil && j.documents == 0 {
 			return fmt.Errorf("%s has no RDF file in it", name)
 		}
-		note, err := json.Marshal(Note{Warnings: j.Warnings()})
-		j.SetNote(note)
-		return err
+		return j.note(err)
 	})
 }
 
@@ -122,6 +122,21 @@ func (l Loader) Read(ctx context.Context, path, base string, emit func(rdf.Quad)
 	j := &Job{loader: l, meter: l.meter(ctx, "reading", path)}
 	err = j.Read(f, decode.Receiver{Quad: emit})
 	return j.Warnings(), err
+}
+
+func (j *Job) addFiles(files []File) (err error) {
+	triples := newConveyor(j.Add)
+	for i := 0; i < len(files) && err == nil; i++ {
+		err = j.Read(files[i], decode.Receiver{Quad: triples.add})
+	}
+	return cmp.Or(triples.close(), err)
+}
+
+// note keeps the warnings with the index, unless its filling has failed.
+func (j *Job) note(failure error) error {
+	note, err := json.Marshal(Note{Warnings: j.Warnings()})
+	j.SetNote(note)
+	return cmp.Or(failure, err)
 }
 
 // Note is what an index of a dataset remembers of how it was read.

@@ -27,6 +27,8 @@ type Dump struct {
 	Unchanged bool
 	// From is where in the dump the body begins: 0, or what was asked for. Total is its length, or -1 if unknown.
 	From, Total int64
+	// Next is as in Document.
+	Next []string
 
 	response *response
 }
@@ -70,7 +72,7 @@ func (c *Client) OpenDump(ctx context.Context, url string, held Held) (*Dump, er
 	d := &Dump{
 		URL: res.request.iri, ContentType: res.Header.Get("Content-Type"), Unchanged: res.StatusCode == http.StatusNotModified,
 		Validators: Validators{ETag: res.Header.Get("ETag"), LastModified: res.Header.Get("Last-Modified")},
-		Total:      res.ContentLength, response: res,
+		Total:      res.ContentLength, Next: nextLinks(headerLinks(res.Header, res.request.iri)), response: res,
 	}
 	if res.StatusCode == http.StatusPartialContent {
 		var last int64

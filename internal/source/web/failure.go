@@ -23,11 +23,13 @@ const (
 	causeBadURL      = "bad URL"
 	causeBadRedirect = "bad redirect"
 	causeLoop        = "redirect loop"
-	causeNotRDF      = "not RDF"
 	causeTimeout     = "timeout"
 	causeBrokenOff   = "broken off"
 	causeProxy       = "proxy"
 )
+
+// CauseNotRDF is the cause for a document that is something else, such as a picture.
+const CauseNotRDF = "not RDF"
 
 // CausePrivate is the cause of a skip by the address guard.
 const CausePrivate = "private address"
@@ -150,7 +152,7 @@ func contentFailure(err error) *Failure {
 	case limit != nil:
 		f.Cause = "limit"
 	case errors.Is(err, decode.ErrNotRDF):
-		f.Cause = causeNotRDF
+		f.Cause = CauseNotRDF
 	case errors.Is(err, decode.ErrIncomplete):
 		f.Cause, f.Temporary = causeBrokenOff, true
 	case errors.Is(err, decode.ErrCompression):

@@ -88,7 +88,7 @@ func (c *Client) request(ctx context.Context, q question, cookies string, v Vali
 		return reply{Document: shortCut}, nil
 	}
 	read := a.Document
-	if a.Document, err = failed(q.url, r.bytes, err); a.Cause != causeNotRDF {
+	if a.Document, err = failed(q.url, r.bytes, err); a.Cause != CauseNotRDF {
 		return reply{Document: a.Document, lacks: a.lacks}, err
 	}
 	if len(a.leads) > 0 {

@@ -64,6 +64,7 @@ func (c *Client) decodePage(ctx context.Context, res *response, o decode.Options
 	head := Head{Header: res.Header, Length: res.ContentLength}
 	// A body that has broken off says so again to its next reader.
 	head.Bytes, _ = r.Peek(firstGlance)
+	head.Bytes = bytes.Clone(head.Bytes)
 	if text, err := decode.Text(bytes.NewReader(head.Bytes), source); err == nil {
 		head.Text, _ = io.ReadAll(io.LimitReader(text, firstGlance))
 		text.Close()
@@ -103,7 +104,7 @@ func (b *body) isCut(content decode.Content) bool {
 		return true
 	}
 	defer text.Close()
-	closed, last := false, 0
+	closed, last := true, 0
 	for lines, number := bufio.NewReader(text), 1; !errors.Is(err, io.EOF); number++ {
 		var line string
 		if line, err = lines.ReadString('\n'); err != nil && !errors.Is(err, io.EOF) {

@@ -110,7 +110,7 @@ func (t *trip) resolve(ctx context.Context, url string, w way) (outlook, error) 
 	if known&ignoresQ != 0 && t.page == nil {
 		o, err := t.pursue(ctx, question{url, true}, w)
 		if refused := o.Status == http.StatusNotAcceptable || o.Status == http.StatusInternalServerError; err != nil ||
-			!refused && (o.Cause != causeNotRDF || o.isPage) {
+			!refused && (o.Cause != CauseNotRDF || o.isPage) {
 			return o, err
 		}
 		t.discard(o.reply)

@@ -14,13 +14,14 @@ DELETE FROM swget_data.documents WHERE navigation = @navigation AND key = ANY (@
 INSERT INTO swget_data.documents
     (navigation, key, url, outcome, http_status, direct, location, location_key, see_other, cause, error,
      syntax, warnings, etag, last_modified, fresh_until, fetched_at, bytes, triples, description, reused,
-     variant, lost, source, incoming)
+     variant, lost, source, incoming, page, content)
 SELECT @navigation, key, url, outcome, nullif(http_status, 0), direct, nullif(location, ''),
        CASE WHEN location <> '' THEN location_key END, see_other, nullif(cause, ''), nullif(error, ''),
        nullif(syntax, ''), nullif(warnings, ''), nullif(etag, ''), nullif(last_modified, ''),
        CASE WHEN fresh_until > fetched_at THEN fresh_until END, fetched_at, bytes,
        triples, nullif(description, 0), reused,
-       CASE WHEN source = '' THEN @variant::uuid END, nullif(lost, false), nullif(source, ''), nullif(incoming, '')
+       CASE WHEN source IN ('', 'page') THEN @variant::uuid END, nullif(lost, false), nullif(source, ''), nullif(incoming, ''),
+       nullif(page, ''), nullif(content, '')
 FROM (
     SELECT unnest(@keys::uuid[]) AS key, unnest(@urls::text[]) AS url, unnest(@outcomes::text[]) AS outcome,
            unnest(@statuses::smallint[]) AS http_status, unnest(@direct::boolean[]) AS direct,
@@ -31,7 +32,7 @@ FROM (
            unnest(@fetched_at::timestamptz[]) AS fetched_at, unnest(@bytes::bigint[]) AS bytes,
            unnest(@triples::integer[]) AS triples, unnest(@descriptions::bigint[]) AS description,
            unnest(@reused::boolean[]) AS reused, unnest(@lost::boolean[]) AS lost, unnest(@sources::text[]) AS source,
-           unnest(@incoming::text[]) AS incoming
+           unnest(@incoming::text[]) AS incoming, unnest(@pages::text[]) AS page, unnest(@contents::text[]) AS content
 ) d
 
 -- name: MarkDirect

@@ -72,16 +72,18 @@ WITH claimed AS (
     WHERE id = @lease AND worker IS NULL
     RETURNING host, documents, host = '' OR host = ANY (@sources::text[]) AS own
 )
-SELECT claimed.host, claimed.own, f.visits, {document}
+SELECT claimed.host, claimed.own OR coalesce(d.navigation = @navigation, false), f.visits, {document}
 FROM claimed, unnest(claimed.documents) WITH ORDINALITY AS leased (key, place)
 CROSS JOIN LATERAL (
     SELECT url, visits, lease FROM swget_data.frontier WHERE navigation = @navigation AND key = leased.key LIMIT 1
 ) f
 LEFT JOIN LATERAL (
-    (SELECT * FROM swget_data.documents WHERE claimed.own AND key = leased.key AND navigation = @navigation)
+    (SELECT * FROM swget_data.documents WHERE (claimed.own OR @paged) AND key = leased.key AND navigation = @navigation)
     UNION ALL
     (SELECT * FROM swget_data.documents
-     WHERE NOT claimed.own AND url = f.url AND outcome = 'ok' AND variant = @variant ORDER BY fetched_at DESC LIMIT 1)
+     WHERE NOT claimed.own AND url = f.url AND (key = leased.key) IS TRUE AND outcome = 'ok' AND variant = @variant
+     ORDER BY fetched_at DESC LIMIT 1)
+    LIMIT 1
 ) d ON true
 WHERE f.lease = @lease
 ORDER BY leased.place
@@ -91,7 +93,7 @@ SELECT wanted.url, {document}
 FROM unnest(@keys::uuid[], @urls::text[]) AS wanted (key, url)
 LEFT JOIN LATERAL (
     SELECT * FROM swget_data.documents
-    WHERE url = wanted.url AND outcome = 'ok' AND variant = @variant ORDER BY fetched_at DESC LIMIT 1
+    WHERE url = wanted.url AND (key = wanted.key) IS TRUE AND outcome = 'ok' AND variant = @variant ORDER BY fetched_at DESC LIMIT 1
 ) d ON true
 WHERE NOT EXISTS (SELECT FROM swget_data.documents WHERE navigation = @navigation AND key = wanted.key OFFSET 0)
   AND NOT EXISTS (SELECT FROM swget_data.frontier WHERE navigation = @navigation AND key = wanted.key OFFSET 0)

@@ -31,7 +31,7 @@ SELECT number, epoch, id, expression, coalesce(schedule, ''), status, stop_reaso
                       ELSE '0' END,
        test_time, action_time, results, pairs, to_dereference, to_ask,
        documents, failed, skipped, lost, triples, bytes, warnings, tests_timed_out,
-       actions, actions_pending, actions_failed, seed_read, seed_failure
+       actions, actions_pending, actions_failed, seed_read, seed_failure, loading, round, shifted, paged
 FROM swget_data.navigations
 
 -- name: ByID
@@ -59,6 +59,7 @@ SET status = @status, stop_reason = @stop_reason, commits = @commits, test_time 
     documents = @documents, failed = @failed, skipped = @skipped, lost = @lost, triples = @triples, bytes = @bytes,
     warnings = @warnings, tests_timed_out = @tests_timed_out, actions = @actions, actions_pending = @actions_pending,
     actions_failed = @actions_failed, seed_read = @seed_read, seed_failure = @seed_failure,
+    loading = @loading, round = @round, shifted = @shifted, paged = @paged,
     finished_at = CASE WHEN @status NOT IN ('running', 'paused') THEN coalesce(finished_at, clock_timestamp()) END,
     elapsed = elapsed + CASE WHEN status = 'running' AND @status <> 'running'
                              THEN least(clock_timestamp(), greatest(ticked_at, rests_until) + '2 s') - ticked_at ELSE '0' END
@@ -92,6 +93,7 @@ WITH pairs AS (DELETE FROM swget_data.pairs WHERE navigation = @navigation),
      frontier AS (DELETE FROM swget_data.frontier WHERE navigation = @navigation),
      engines AS (DELETE FROM swget_data.engines WHERE navigation = @navigation),
      delegated AS (DELETE FROM swget_data.delegated WHERE navigation = @navigation),
+     pages AS (DELETE FROM swget_data.pages WHERE navigation = @navigation),
      hosts AS (DELETE FROM swget_data.hosts WHERE navigation = @navigation),
      datasets AS (DELETE FROM swget_data.datasets WHERE navigation = @navigation),
      unable AS (DELETE FROM swget_data.unable WHERE navigation = @navigation),
@@ -108,7 +110,7 @@ WITH RECURSIVE leading_to (key) AS (
 SELECT d.url, coalesce(d.source, '') FROM leading_to JOIN swget_data.documents d ON (d.navigation, d.key) = (@navigation, leading_to.key)
 
 -- name: ForgetFailures
-DELETE FROM swget_data.documents d WHERE navigation = @navigation AND outcome = 'failed'
+DELETE FROM swget_data.documents d WHERE navigation = @navigation AND outcome = 'failed' AND source IS DISTINCT FROM 'page'
 RETURNING url, coalesce(source, ''), {document}
 
 -- name: AllPairs

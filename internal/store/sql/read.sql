@@ -9,7 +9,7 @@ ORDER BY s.block
 
 -- name: DocumentColumns
 d.outcome, d.http_status, d.location, d.see_other, d.cause, d.error, d.syntax, d.warnings, d.etag, d.last_modified,
-d.fresh_until, d.fetched_at, d.triples, d.description, d.lost, d.incoming
+d.fresh_until, d.fetched_at, d.triples, d.description, d.lost, d.incoming, d.page
 
 -- name: Document
 SELECT {document} FROM swget_data.documents d WHERE navigation = @navigation AND key = @key
@@ -33,7 +33,7 @@ ORDER BY position
 -- name: Problems
 SELECT outcome, cause, host, count(*), min(example)
 FROM (
-    SELECT outcome, coalesce(cause, ''), coalesce(source, lower(substring(url FROM '^[^:]+://(?:[^/?#]*@)?([^/?#]*)')), ''), url
+    SELECT outcome, coalesce(cause, ''), coalesce(nullif(source, 'page'), lower(substring(url FROM '^[^:]+://(?:[^/?#]*@)?([^/?#]*)')), ''), url
     FROM swget_data.documents WHERE navigation = @navigation AND outcome IN ('failed', 'skipped')
     UNION ALL
     SELECT 'skipped', kind, host, node

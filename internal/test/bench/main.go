@@ -34,6 +34,7 @@ func workloads() []workload {
 		{name: "workers", run: (*bench).workers},
 		{name: "budget", run: (*bench).budget},
 		{name: "delegate", run: (*bench).delegate},
+		{name: "feed", run: (*bench).feed},
 		{name: "paper", run: (*bench).paper},
 		{name: "dump", run: (*bench).dump},
 		{name: "largedump", run: (*bench).largeDump, optional: true},

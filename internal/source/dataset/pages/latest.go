@@ -2,19 +2,18 @@ package pages
 
 import (
 	"errors"
-	"iter"
 	"slices"
 
 	"github.com/nautilod/swget/internal/rdf"
 )
 
-// ErrNoVersions is Latest's refusal of a dataset in which it would change nothing.
+// ErrNoVersions says that Latest has yielded everything.
 var ErrNoVersions = errors.New("--latest finds no versions: no member has both a thing that it is a version of " +
 	"(by ldes:versionOfPath or as:object) and a time")
 
 // Latest yields the triples of a feed without the members that a newer one replaces, and without any of a
 // deleted thing. It goes through the pages four times, and holds one of them and a little for each thing.
-func Latest(pages iter.Seq2[Content, error], yield func(rdf.Triple) error) error {
+func Latest(each func(visit func(Content) error) error, yield func(rdf.Triple) error) error {
 	f := feed{streams: map[rdf.Term]*stream{}, newest: map[rdf.Term]version{}, wanted: map[string]bool{}}
 	emit := func(c Content) error {
 		for _, t := range f.sift(c).kept() {
@@ -25,16 +24,11 @@ func Latest(pages iter.Seq2[Content, error], yield func(rdf.Triple) error) error
 		return nil
 	}
 	for _, pass := range []func(Content) error{f.findStreams, f.findNewest, f.findWanted, emit} {
-		for c, err := range pages {
-			if err == nil {
-				err = pass(c)
-			}
-			if err != nil {
-				return err
-			}
+		if err := each(pass); err != nil {
+			return err
 		}
 	}
-	if f.members > 0 && len(f.newest) == 0 {
+	if len(f.newest) == 0 {
 		return ErrNoVersions
 	}
 	return nil
@@ -42,7 +36,6 @@ func Latest(pages iter.Seq2[Content, error], yield func(rdf.Triple) error) error
 
 type feed struct {
 	streams map[rdf.Term]*stream
-	members int
 	// newest is by thing.
 	newest map[rdf.Term]version
 	// wanted are the IRIs that kept data names on a page that does not describe them.
@@ -77,7 +70,6 @@ func (f *feed) stream(collection rdf.Term) *stream {
 func (f *feed) findNewest(c Content) error {
 	g := graph{c.Graph}
 	for _, m := range g.members() {
-		f.members++
 		v, things := f.stream(g.Term(m.collection)).version(g, m)
 		for _, thing := range things {
 			if best, ok := f.newest[g.Term(thing)]; !ok || v.compare(best) > 0 {

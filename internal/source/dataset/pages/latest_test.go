@@ -13,12 +13,11 @@ import (
 func latest(t *testing.T, texts []string) (string, error) {
 	var names []string
 	members := 0
-	err := Latest(func(yield func(Content, error) bool) {
-		for i, text := range texts {
-			if !yield(parse(t, fmt.Sprint(site, "page", i), text), nil) {
-				return
-			}
+	err := Latest(func(visit func(Content) error) (err error) {
+		for i := 0; i < len(texts) && err == nil; i++ {
+			err = visit(parse(t, fmt.Sprint(site, "page", i), texts[i]))
 		}
+		return err
 	}, func(triple rdf.Triple) error {
 		switch triple.Predicate.Value {
 		case site + "n":

@@ -4,7 +4,9 @@
 package pages
 
 import (
+	"bytes"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -45,6 +47,12 @@ func (r Role) MayBeGone(status int) bool {
 // MayLackData reports whether a page in this role may be something other than RDF, such as a picture.
 func (r Role) MayLackData() bool { return r == Listed || r == Contained }
 
+// MayBeSitemap reports whether a page in this role is a sitemap, given how its text begins. The feeds and lists
+// of URLs that a site merely has are not.
+func (r Role) MayBeSitemap(head []byte) bool {
+	return (r == Start || r == Sitemap || r == Listed && indexRoot.Match(head)) && IsSitemap(head)
+}
+
 // Link leads to a further page.
 type Link struct {
 	// URL is absolute and has no fragment.
@@ -52,6 +60,8 @@ type Link struct {
 	Role Role   `json:"role"`
 	// Modified is a sitemap's lastmod. A copy that was read under the same one is still good.
 	Modified string `json:"modified,omitempty"`
+	// InHeader is set if only a Link header has it.
+	InHeader bool `json:"in_header,omitempty"`
 }
 
 // Outline is what a page says about its dataset, apart from the data.
@@ -78,8 +88,12 @@ func Read(a Answer) Outline {
 	p.hydra()
 	p.tree()
 	p.activityStreams()
+	inBody := len(p.Links)
 	for _, url := range a.Next {
 		p.link(rdf.IRI(url), Next)
+	}
+	for i := inBody; i < len(p.Links); i++ {
+		p.Links[i].InHeader = true
 	}
 	for t := range p.with(ldp + "contains") {
 		p.link(p.Term(t.O), Contained)
@@ -127,4 +141,15 @@ func (o Outline) NextPage() string {
 		}
 	}
 	return ""
+}
+
+// HasPaging reports whether a graph has members or links to other pages.
+func HasPaging(g *rdf.Graph) bool {
+	return len(graph{g}.subjects(slices.Concat(hydraPaging, asPaging, membership)...)) > 0
+}
+
+// Mentioned reports whether some text of a document names a vocabulary that pages are linked with.
+func Mentioned(text []byte) bool {
+	return slices.ContainsFunc([]string{"w3.org/ns/hydra", "w3id.org/tree", "w3.org/ns/activitystreams", "iiif.io/api/discovery", "w3.org/ns/ldp"},
+		func(name string) bool { return bytes.Contains(text, []byte(name)) })
 }

@@ -15,6 +15,7 @@ import (
 var (
 	// An Atom or RSS feed may serve as a sitemap.
 	sitemapRoot = regexp.MustCompile(`^(?s:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*<([\w.-]+:)?((urlset|sitemapindex)[\s>/]|(feed|rss)(\s|><))`)
+	indexRoot   = regexp.MustCompile(`<([\w.-]+:)?(urlset|sitemapindex)[\s>/]`)
 	urlLine     = regexp.MustCompile(`^\s*(?i:https?)://[^\s<>]+[ \t]*(\r|\n|$)`)
 )
 
