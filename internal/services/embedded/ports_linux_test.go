@@ -45,7 +45,7 @@ func TestInternalPortsAreClosedToOthers(t *testing.T) {
 	s := open(t, everything()).Settings
 	listeners(t, postgresPID(t, home))
 
-	const public, internal = 2, 4
+	const public, internal = 2, 3
 	var addresses map[string]bool
 	eventually(t, func() error {
 		if addresses = listeners(t, supervisorPID(t, home)); len(addresses) != public+internal {
@@ -56,7 +56,7 @@ func TestInternalPortsAreClosedToOthers(t *testing.T) {
 	delete(addresses, s.TemporalAddress)
 	delete(addresses, hostOf(s.NATSURL))
 	for address := range addresses {
-		// Two of the ports are merely reserved at first, and reset their callers when the service starts.
+		// One port is merely reserved at first, and resets its callers when its service starts.
 		eventually(t, func() error {
 			conn, err := tls.Dial("tcp", address, &tls.Config{InsecureSkipVerify: true, NextProtos: []string{"h2"}})
 			if err != nil {
