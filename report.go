@@ -48,7 +48,8 @@ type Report struct {
 	// Hints give the likely causes of an empty result.
 	Hints []string
 
-	// Lost counts those of Failed that are no dead links, so that results may be missing.
+	// Lost counts those of Failed that are no dead links, and the nodes that an endpoint gave only in part:
+	// results may be missing.
 	Lost int64
 	// Waiting lists the hosts whose documents are kept for later.
 	Waiting []Wait
@@ -89,6 +90,8 @@ type Problem struct {
 	Host    string
 	Count   int64
 	Example string
+	// Error is the detail of one of them, if they make the answer incomplete.
+	Error string
 }
 
 // Incomplete reports whether there may be more to the answer: the navigation is not Complete, a document
@@ -120,7 +123,7 @@ func newReport(r navigation.Report) Report {
 	}
 	for _, p := range r.Problems {
 		// As with terms, these may be pieces of a whole document.
-		report.Problems = append(report.Problems, Problem{p.Outcome, p.Cause, strings.Clone(p.Host), p.Count, strings.Clone(p.Example)})
+		report.Problems = append(report.Problems, Problem{p.Outcome, p.Cause, strings.Clone(p.Host), p.Count, strings.Clone(p.Example), p.Error})
 	}
 	return report
 }

@@ -42,6 +42,8 @@ type Route struct {
 	Replay string
 	// Datasets describe nodes in place of the Web. Those for one host are merged.
 	Datasets []Source
+	// Endpoints are SPARQL endpoints that do the same, one for a host at most.
+	Endpoints []Source
 	// DatasetContained also reads the resources in a dataset's LDP containers.
 	DatasetContained bool
 	// Latest keeps, of a feed's members, the newest of each thing, and none of a deleted thing.
@@ -69,6 +71,7 @@ type Source struct {
 	// no other does, and then nothing is dereferenced.
 	Host string
 	// Location is, for a dataset, a file, a directory, or a URL, which is read with all its further pages.
+	// For an endpoint it is a URL, which may have a login as USER:PASSWORD@, or a bearer token as :TOKEN@.
 	Location string
 }
 
@@ -167,6 +170,11 @@ func (r Route) plan() (id string, plan *engine.Plan, err error) {
 	full.Budgets, full.Delegate = r.Budgets.internal(), r.Delegate
 	full.TestTimeout, full.Actions.Attempts = cmp.Or(r.TestTimeout, full.TestTimeout), cmp.Or(r.ActionAttempts, full.Actions.Attempts)
 	r.Network.apply(&full)
+	for _, endpoint := range r.Endpoints {
+		if err := full.AddEndpoint(route.Source{Host: strings.ToLower(endpoint.Host), Location: endpoint.Location}); err != nil {
+			return "", nil, fmt.Errorf("an endpoint: %w", err)
+		}
+	}
 	if full.Seeds, err = e.expand(r.Seeds); err != nil {
 		return "", nil, err
 	}

@@ -62,5 +62,5 @@ func (p *Plan) OpenGraph(b *Binding, client *web.Client, ledger Ledger, pages Pa
 	if len(b.Datasets) > 0 {
 		return p.openDatasets(b, client, ledger, pages), nil
 	}
-	return nil, fmt.Errorf("this worker cannot read %s: upgrade swget", b.Name)
+	return p.openEndpoint(b, client)
 }

@@ -113,25 +113,31 @@ func (f *MemoryFrontier) Problems(actions []navigation.Problem) []navigation.Pro
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	groups := map[[3]string]navigation.Problem{}
-	add := func(outcome, cause, host, example string) {
+	add := func(outcome, cause, host, example, detail string) {
 		key := [3]string{outcome, cause, host}
 		if seen, ok := groups[key]; ok {
-			example = min(example, seen.Example)
+			example, detail = min(example, seen.Example), max(detail, seen.Error)
 		}
-		groups[key] = navigation.Problem{Outcome: outcome, Cause: cause, Host: host, Count: groups[key].Count + 1, Example: example}
+		groups[key] = navigation.Problem{Outcome: outcome, Cause: cause, Host: host, Count: groups[key].Count + 1, Example: example, Error: detail}
 	}
 	for unit, d := range f.tables.documents {
 		if d.Outcome == web.Failed || d.Outcome == web.Skipped {
-			add(string(d.Outcome), d.Cause, unit.server(), unit.URL)
+			detail := ""
+			if d.Lost {
+				detail = d.Error
+			}
+			add(string(d.Outcome), d.Cause, unit.server(), unit.URL, detail)
 		}
 	}
 	for note := range f.tables.notes {
 		if (Note{Note: nautilod.Note{Kind: note.kind}}).Skips() {
-			add(string(web.Skipped), string(note.kind), hostOfNode(note.Node), note.Node.Value)
+			add(string(web.Skipped), string(note.kind), hostOfNode(note.Node), note.Node.Value, "")
+		} else if note.kind == nautilod.Lacking {
+			add(string(web.Failed), string(note.kind), hostOfNode(note.Node), note.Node.Value, "a step or a query needs "+nautilod.Unread)
 		}
 	}
 	for _, p := range actions {
-		add(p.Outcome, p.Cause, p.Host, p.Example)
+		add(p.Outcome, p.Cause, p.Host, p.Example, "")
 	}
 	problems := slices.SortedFunc(maps.Values(groups), func(a, b navigation.Problem) int {
 		return cmp.Or(cmp.Compare(b.Count, a.Count), strings.Compare(a.Outcome, b.Outcome),

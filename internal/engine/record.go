@@ -310,6 +310,8 @@ func (r *recording) count() {
 	eachNew(f.Notes, func(note Note) {
 		if note.Kind == nautilod.TimedOut {
 			c.TestsTimedOut++
+		} else if note.Kind == nautilod.Lacking {
+			c.Lost++
 		} else if note.Skips() {
 			c.Skipped++
 		}

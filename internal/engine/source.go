@@ -111,6 +111,10 @@ func (s graphSource) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
 	done := make([]*Done, len(tasks))
 	for i, task := range tasks {
 		read := descriptions[i]
+		if read.Later {
+			done[i] = &Done{Again: true}
+			continue
+		}
 		d := failure(task.Unit, read.Cause, read.Error)
 		d.Bytes, d.Warnings, d.Incoming = read.Bytes, read.Warnings, needs[i].Incoming
 		if done[i] = (&Done{Document: d}); read.Cause != "" {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/source/endpoint"
 	"github.com/nautilod/swget/internal/source/web"
 )
 
@@ -38,7 +39,9 @@ func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Fi
 	finding := Finding{URL: document.URL}
 	description := nautilod.Description{URL: document.URL, Graph: document.Graph}
 	if document.Source != "" {
-		description.Sourced, description.Closed = true, p.binding(document.Source).Endpoint != ""
+		if description.Sourced = true; p.binding(document.Source).Endpoint != "" {
+			description.Closed, description.Lacks = true, endpoint.Lacks
+		}
 	} else if document.Location != "" {
 		// Other IRIs of this document have their description at the redirect's end, not here.
 		description = nautilod.Description{}

@@ -94,6 +94,8 @@ func (t *tries) next(ctx context.Context) (time.Duration, error) {
 
 func outcomeOf(done []*Done) web.Outcome {
 	switch d := done[0].Document; {
+	case done[0].Again:
+		return web.OK
 	case d == nil:
 		// A peer answered, which says nothing of its host's server.
 		return web.Skipped

@@ -133,6 +133,8 @@ func (r *Reader) obstacles(n store.Navigation, fate store.Fate, state nautilod.S
 			reasons = append(reasons, Reason{Flag, message + ", so its description counts as empty"})
 		} else if note.Kind == nautilod.TimedOut && note.State == state {
 			reasons, timedOut = append(reasons, Reason{TimedOut, note.Detail}), true
+		} else if note.Kind == nautilod.Lacking && reads {
+			reasons, timedOut = append(reasons, Reason{Dereference, note.Detail}), true
 		}
 	}
 	if d := fate.Failure; d != nil && reads {

@@ -6,7 +6,8 @@ import (
 	"github.com/nautilod/swget/internal/rdf"
 )
 
-const unread = "a blank node that the endpoint cannot give in one answer"
+// Unread ends the detail of a [Lacking] note.
+const Unread = "a blank node that the endpoint cannot give in one answer"
 
 // lacking reports whether a transition needs triples that could not be had, and notes that. A query is then
 // not run: on part of a description it may give a wrong answer, and not only a short one.
@@ -21,7 +22,7 @@ func (w *walk) lacking(index int32, t *Transition) bool {
 		own = w.lacksUnder(w.self(p))
 	}
 	if own && t.needs.own || incoming && !t.needs.incoming.IsZero() {
-		w.note(index, Lacking, shorten(t.Label, 80)+" needs "+unread)
+		w.note(index, Lacking, shorten(t.Label, 80)+" needs "+Unread)
 		return true
 	}
 	return false

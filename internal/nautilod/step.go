@@ -121,7 +121,7 @@ func (w *walk) describe(index int32) {
 		p.standIn = w.standIn(n, s)
 	}
 	if w.lacks != nil && (n.limited || s.final && w.rules.FetchResults) && w.lacksUnder(w.self(p)) {
-		w.note(index, Lacking, "its description has "+unread)
+		w.note(index, Lacking, "its description has "+Unread)
 	}
 	if n.limited {
 		if size := w.size(p); size > w.rules.MaxTriples {

@@ -113,7 +113,9 @@ func (s *summary) problems(label, outcome string, total int64, all []navigation.
 		case shown == shownProblems:
 			unlisted += p.Count
 		default:
-			s.line(label, describeProblem(p))
+			if s.line(label, describeProblem(p)); p.Error != "" {
+				s.line("", "  "+Safe(p.Error))
+			}
 			label, shown, listed = "", shown+1, listed+p.Count
 		}
 	}

@@ -5,6 +5,8 @@ package route
 import (
 	"cmp"
 	"time"
+
+	"github.com/nautilod/swget/internal/source/login"
 )
 
 // Route is everything that a worker needs to carry out a navigation.
@@ -108,6 +110,8 @@ type Secrets struct {
 	Headers []Header `json:"headers,omitempty"`
 	OAuth   []OAuth  `json:"oauth,omitempty"`
 	SMTP    string   `json:"smtp,omitempty"`
+	// Logins are those of the endpoints, by their location.
+	Logins map[string]login.Login `json:"logins,omitempty"`
 }
 
 // Header is sent to one host, and to no other.

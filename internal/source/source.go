@@ -49,6 +49,8 @@ type Description struct {
 	Bytes int64
 	// Cause is set if there is no Graph. It is short and the same for failures of one kind; Error is the detail.
 	Cause, Error string
+	// Later is set, and nothing else, if the others fill the memory of one call. The need is to be asked for again.
+	Later bool
 }
 
 // Fault is a failure that may pass, or that may be the whole host's.

@@ -27,11 +27,11 @@ func (s *Store) Results(ctx context.Context, number int32, after, through int64)
 // Summary returns a navigation's report with its problems, what it waits for and, if it found nothing, the likely causes.
 func (s *Store) Summary(ctx context.Context, n Navigation) (navigation.Report, error) {
 	report := n.Report()
-	if n.Failed+n.Skipped+n.ActionsFailed > 0 {
+	if n.Failed+n.Lost+n.Skipped+n.ActionsFailed > 0 {
 		args := pgx.StrictNamedArgs{"navigation": n.Number, "most": navigation.MaxProblems}
 		err := s.scan(ctx, "Problems", args, func(row pgx.Rows) error {
 			var p navigation.Problem
-			err := row.Scan(&p.Outcome, &p.Cause, &p.Host, &p.Count, &p.Example)
+			err := row.Scan(&p.Outcome, &p.Cause, &p.Host, &p.Count, &p.Example, &p.Error)
 			report.Problems = append(report.Problems, p)
 			return err
 		})

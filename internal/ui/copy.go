@@ -77,6 +77,8 @@ var whyDropped = map[string]remark{
 	"fetch_results": {"save-graph", "It names a file, and results are no longer fetched for it. Export the graph instead."},
 	"headers":       {"header", "It may hold a credential, so requests go without it."},
 	"smtp":          {"smtp", "It may hold a credential. Mail goes through the mail server of swget serve, if that has one."},
+	"endpoints":     {"sparql", "Its URL may hold a key. Type it again."},
+	"logins":        {"sparql", "Its login is a credential, so queries go without it."},
 	"proxy":         droppedProxy, "http_proxy": droppedProxy, "https_proxy": droppedProxy,
 	"seeds": droppedLogin, "expression": droppedLogin, "define": droppedLogin, "prefixes": droppedLogin,
 	// These two mean nothing without another that is named.

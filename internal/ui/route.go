@@ -3,9 +3,11 @@ package ui
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -29,7 +31,7 @@ var (
 		"patience", "skip-unreachable",
 	}
 	routeSettings = slices.Concat(resumeSettings, []string{
-		"both-ways", "domains", "max-der-triples", "keep-skipped", "exact-iris", "strict", "dry-run", "breadth-first",
+		"both-ways", "domains", "max-der-triples", "keep-skipped", "exact-iris", "strict", "dry-run", "breadth-first", "sparql",
 	})
 	allowedActions = []string{navigation.Emit, "sendEmail", "post", "put"}
 )
@@ -79,8 +81,17 @@ func (s settings) apply(r *route.Route, allowed []string) error {
 			}
 			return f
 		}
-		if err := setFlag(r, name, string(s[name])); err != nil {
-			return invalid(name, err)
+		values := []string{string(s[name])}
+		if name == "sparql" {
+			values = strings.Fields(values[0])
+		}
+		for _, value := range values {
+			if err := setFlag(r, name, value); err != nil {
+				return invalid(name, err)
+			}
+		}
+		if name == "sparql" && len(r.Secrets.Logins) > 0 {
+			return invalid(name, errors.New("the web UI and its API take no login: run this route with swget run"))
 		}
 	}
 	return nil
@@ -198,5 +209,21 @@ func settingsOf(r route.Route) settings {
 		"domains": text(strings.Join(r.Domains, ",")), "max-der-triples": text(r.MaxDerTriples), "keep-skipped": text(r.KeepSkipped),
 		"exact-iris": text(r.ExactIRIs), "strict": text(r.Strict), "dry-run": text(r.DryRun), "delegate": text(r.Delegate),
 		"breadth-first": text(r.BreadthFirst), "patience": text(n.PatienceOrDefault()), "skip-unreachable": text(n.SkipUnreachable),
+		"sparql": shownEndpoints(r),
 	}
+}
+
+// plainEndpoint is a URL with none but the protocol's parameters. Any other may be a key.
+var plainEndpoint = regexp.MustCompile(`^[^?]*(\?((default|named)-graph-uri=[^&]*&?)*)?$`)
+
+// shownEndpoints returns the endpoints with spaces between, or none if one may hold a credential.
+func shownEndpoints(r route.Route) settingValue {
+	var all []string
+	for _, e := range r.Endpoints {
+		if !plainEndpoint.MatchString(e.Location) {
+			return ""
+		}
+		all = append(all, strings.TrimPrefix(e.Host+"=", "=")+e.Location)
+	}
+	return text(strings.Join(all, " "))
 }

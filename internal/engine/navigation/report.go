@@ -95,6 +95,8 @@ type Problem struct {
 	Host    string `json:"host"`
 	Count   int64  `json:"count"`
 	Example string `json:"example"`
+	// Error is the detail of one of them, if they make the answer incomplete.
+	Error string `json:"error,omitempty"`
 }
 
 // Incomplete reports whether the navigation ended with less than the whole answer.

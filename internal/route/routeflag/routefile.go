@@ -139,7 +139,7 @@ func (f *routeFile) readEntry(key, value *yaml.Node) error {
 		return f.errorAt(key, "a route file cannot include another")
 	case name == "seeds":
 		return f.readSeeds(value)
-	case (s.shape == named || name == "dataset") && value.Kind == yaml.MappingNode:
+	case (s.shape == named || name == "dataset" || name == "sparql") && value.Kind == yaml.MappingNode:
 		return f.eachEntry(value, func(inner, text *yaml.Node) error {
 			return f.add(s, inner.Value, inner.Value+"=", text)
 		})

@@ -77,6 +77,7 @@ func settings(d *draft) []setting {
 		{"dataset-contained", forRun | forFetch, toggle, into(&r.DatasetContained, parseBool), "also read the resources in a dataset's LDP or Solid containers"},
 		{"latest", forRun | forFetch, toggle, into(&r.Latest, parseBool), "of a feed's members, keep the newest of each thing, and none of a deleted thing"},
 		{"web-fallback", forRun | forFetch, toggle, into(&r.WebFallback, parseBool), "dereference an IRI that is no subject in its dataset or endpoint"},
+		{"sparql", forRun | forFetch, list, d.addEndpoint, "take descriptions from the SPARQL endpoint at `[HOST=]URL`, and not from the Web (repeatable)"},
 		{"replay", forRun | forFetch, path, into(&r.Replay, parseReplay), "fetch from a Web saved in `FILE` (N-Quads or TriG, perhaps gzipped)"},
 
 		{"format", forNavigation, single, into(&d.Format, parseFormat), "print results in this `FORMAT`: text, jsonl or csv"},

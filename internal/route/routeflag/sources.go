@@ -60,3 +60,5 @@ func (d *draft) addDataset(text string) error {
 	d.Route.AddDataset(source)
 	return nil
 }
+
+func (d *draft) addEndpoint(text string) error { return d.Route.AddEndpoint(splitHost(trim(text))) }

@@ -44,7 +44,9 @@ type request struct {
 	// unhurried gives the time limit to each silence, and not to the whole.
 	unhurried bool
 	silence   *time.Timer
-	bytes     int64
+	// unreplayed is set for one that goes to its real host even under --replay.
+	unreplayed bool
+	bytes      int64
 }
 
 func (c *Client) newRequest(iri, accept string) (*request, error) {
@@ -121,27 +123,10 @@ func (c *Client) try(ctx context.Context, r *request, read func(*response) error
 // send waits for r's turn and makes one request. The response is a success, a redirect or a 304 that was
 // asked for, and the caller releases it.
 func (c *Client) send(ctx context.Context, r *request) (*response, error) {
-	leave, err := c.enter(ctx, r)
+	res, started, err := c.start(ctx, r, c.network.fetch)
 	if err != nil {
 		return nil, err
 	}
-	res := &response{client: c, request: r, caller: ctx, leave: leave}
-	started := time.Now()
-	res.ctx, res.cancel = r.within(ctx, started, c.options.TimeoutDer)
-	if res.Response, err = c.network.fetch(r.http(res.ctx)); err != nil {
-		defer res.release()
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		f := networkFailure(err)
-		if !f.Skipped && time.Since(started) >= c.options.TimeoutDer {
-			f = timeoutFailure(c.options.TimeoutDer)
-		}
-		// A host that was there and now hangs on its first document is as good as silent.
-		f.answered = f.Cause != causeTimeout && r.origin.answered.Load()
-		return nil, f
-	}
-	r.origin.answered.Store(true)
 	r.origin.pace.answered(r, res.StatusCode, started)
 	if f := c.judge(res); f != nil {
 		res.drain()
@@ -154,11 +139,37 @@ func (c *Client) send(ctx context.Context, r *request) (*response, error) {
 	return res, nil
 }
 
+// start is send up to the response's headers, whatever they say. It also returns when the request left.
+func (c *Client) start(ctx context.Context, r *request, do func(*http.Request) (*http.Response, error)) (*response, time.Time, error) {
+	leave, err := c.enter(ctx, r)
+	started := time.Now()
+	if err != nil {
+		return nil, started, err
+	}
+	res := &response{client: c, request: r, caller: ctx, leave: leave}
+	res.ctx, res.cancel = r.within(ctx, started, c.options.TimeoutDer)
+	if res.Response, err = do(r.http(res.ctx)); err != nil {
+		defer res.release()
+		if ctx.Err() != nil {
+			return nil, started, ctx.Err()
+		}
+		f := networkFailure(err)
+		if !f.Skipped && time.Since(started) >= c.options.TimeoutDer {
+			f = timeoutFailure(c.options.TimeoutDer)
+		}
+		// A host that was there and now hangs on its first document is as good as silent.
+		f.answered = f.Cause != causeTimeout && r.origin.answered.Load()
+		return nil, started, f
+	}
+	r.origin.answered.Store(true)
+	return res, started, nil
+}
+
 func (c *Client) enter(ctx context.Context, r *request) (leave func(), err error) {
 	if err := r.origin.turns.acquire(ctx); err != nil {
 		return nil, err
 	}
-	if r.limits.Rate = r.origin.pace.limit(r.rate); c.options.Replay != "" {
+	if r.limits.Rate = r.origin.pace.limit(r.rate); c.options.Replay != "" && !r.unreplayed {
 		r.limits.Rate = 0
 	}
 	if leave, err = c.options.Gate.Enter(ctx, r.url.Host, r.limits); err != nil {

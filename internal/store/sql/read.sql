@@ -31,19 +31,23 @@ WHERE navigation + 0 = @navigation AND position > @after AND position <= @throug
 ORDER BY position
 
 -- name: Problems
-SELECT outcome, cause, host, count(*), min(example)
+SELECT outcome, cause, host, count(*), min(example), max(detail)
 FROM (
-    SELECT outcome, coalesce(cause, ''), coalesce(nullif(source, 'page'), lower(substring(url FROM '^[^:]+://(?:[^/?#]*@)?([^/?#]*)')), ''), url
+    SELECT outcome, coalesce(cause, ''), coalesce(nullif(source, 'page'), lower(substring(url FROM '^[^:]+://(?:[^/?#]*@)?([^/?#]*)')), ''), url,
+           CASE WHEN lost THEN coalesce(error, '') ELSE '' END
     FROM swget_data.documents WHERE navigation = @navigation AND outcome IN ('failed', 'skipped')
     UNION ALL
-    SELECT 'skipped', kind, host, node
+    SELECT 'failed', kind, host, node, detail
+    FROM swget_data.notes WHERE navigation = @navigation AND kind = 'lacking'
+    UNION ALL
+    SELECT 'skipped', kind, host, node, ''
     FROM swget_data.notes WHERE navigation = @navigation AND kind IN ('domains', 'max-der-triples')
     UNION ALL
-    SELECT 'action failed', coalesce(t.detail, ''), a.action, a.node
+    SELECT 'action failed', coalesce(t.detail, ''), a.action, a.node, ''
     FROM swget_data.actions a
     LEFT JOIN swget_data.action_attempts t ON (t.action_id, t.attempt) = (a.id, a.attempts)
     WHERE a.navigation = @navigation AND a.status = 'failed'
-) AS problem (outcome, cause, host, example)
+) AS problem (outcome, cause, host, example, detail)
 GROUP BY outcome, cause, host
 ORDER BY count(*) DESC, outcome, cause, host
 LIMIT @most

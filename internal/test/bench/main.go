@@ -38,6 +38,8 @@ func workloads() []workload {
 		{name: "paper", run: (*bench).paper},
 		{name: "dump", run: (*bench).dump},
 		{name: "largedump", run: (*bench).largeDump, optional: true},
+		{name: "endpoint", run: (*bench).endpoint},
+		{name: "endpoint-class", run: (*bench).endpointClass},
 		{name: "million", run: (*bench).million, optional: true},
 	}
 }

@@ -9,6 +9,7 @@ const texts = [
   ['max-size', 'Most traffic', 'such as 50MB'], ['timeout', 'Most time', 'such as 15m'],
   ['domains', 'Only these domains', 'any'], ['max-der-triples', 'Most triples in a description', 'no limit'],
   ['per-host', 'Requests at once to a host', '4'], ['rate', 'Requests a second to a host', '10'],
+  ['sparql', 'SPARQL endpoints', '[HOST=]URL, with spaces between'],
   ['patience', 'Wait for a host in trouble', '15m'],
 ];
 const switches = [
