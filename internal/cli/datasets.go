@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -14,6 +15,7 @@ import (
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/harvest"
 	"github.com/nautilod/swget/internal/output"
+	"github.com/nautilod/swget/internal/publish"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/source/dataset"
@@ -21,21 +23,28 @@ import (
 	"github.com/nautilod/swget/internal/store"
 )
 
-// identify reads a durable navigation's files to tell their version, which may take long enough to show.
-func identify(ctx context.Context, plan *engine.Plan, out *outputs) error {
-	if len(plan.LocalDatasets()) == 0 {
-		return nil
-	}
+// readFiles does what must be done with a navigation's files before it begins, which may take long enough to show:
+// it indexes a saved Web, and for a durable navigation tells the version of each dataset.
+func readFiles(ctx context.Context, plan *engine.Plan, out *outputs) error {
 	var bar *output.Progress
 	if !out.Quiet {
 		bar = output.NewProgress(os.Stderr)
 	}
 	defer bar.Close()
 	began := time.Now()
-	return plan.Identify(ctx, func(p dataset.Progress) {
+	show := func(p dataset.Progress) {
 		p.Name = filepath.Base(p.Name)
 		showLoading(bar, began, navigation.Dataset{Loading: p.String()})
-	})
+	}
+	if plan.Route.Replay != "" && !out.Detach {
+		if err := publish.PrepareReplay(ctx, plan.Route.Replay, show); err != nil {
+			return fmt.Errorf("--replay: %w", err)
+		}
+	}
+	if out.Ephemeral {
+		return nil
+	}
+	return plan.Identify(ctx, show)
 }
 
 func showLoading(bar *output.Progress, began time.Time, datasets ...navigation.Dataset) {

@@ -59,11 +59,11 @@ Exit codes: 0 complete, 1 failed, 2 wrong usage, 3 incomplete, 130 interrupted.`
 			return usage(err)
 		}
 		defer out.close()
+		if err := readFiles(cmd.Context(), plan, out); err != nil {
+			return err
+		}
 		if invocation.Ephemeral {
 			return runEphemeral(cmd.Context(), plan, out)
-		}
-		if err := identify(cmd.Context(), plan, out); err != nil {
-			return err
 		}
 		return withCluster(cmd.Context(), debugLogger(), func(c *cluster.Cluster) error {
 			if err := checkDetach(cmd.Context(), c, invocation); err != nil {

@@ -183,7 +183,7 @@ func (n *trip) step(t *testing.T) {
 	if answer.Host == "" {
 		n.fetched[web.HostOf(url)]++
 		answer.Document = &engine.Document{Document: web.Document{URL: url, Outcome: web.Failed}}
-		if served, ok := n.web.Served(url); ok && served.Size <= n.plan.Route.Network.MaxDocSize {
+		if served, ok, _ := n.web.Served(url); ok && served.Size <= n.plan.Route.Network.MaxDocSize {
 			answer.Document.Graph, answer.Document.Outcome = served.Graph, web.OK
 		}
 		answer.Finding = must(n.plan.Step(t.Context(), answer.Document, visit))

@@ -226,7 +226,10 @@ func (r *request) handle(task *engine.Task) error {
 	ctx, cancel := context.WithTimeout(r.life, limit-r.worked)
 	defer cancel()
 
-	a, scope := r.read(task.URL)
+	a, scope, err := r.read(task.URL)
+	if err != nil {
+		return err
+	}
 	document := &engine.Document{}
 	document.URL, document.Graph = task.URL, a.graph
 	finding, err := r.plan.Step(ctx, document, task.Visits)
@@ -277,10 +280,13 @@ func belongs(node rdf.Term, url string) bool {
 }
 
 // read finds a document as dereferencing it would, and returns the URL that its blank nodes are scoped to.
-func (r *request) read(url string) (*account, string) {
+func (r *request) read(url string) (*account, string, error) {
 	a, route := &account{url: url}, r.plan.Route
-	served, ok := r.engine.web.Served(url)
+	served, ok, err := r.engine.web.Served(url)
 	switch {
+	case err != nil:
+		r.engine.logger.Error("cannot read a document", "error", err)
+		return nil, "", errors.New("the peer cannot read its data")
 	case !ok:
 		a.standing = missing
 	case route.Network.MaxDocSize > 0 && served.Size > route.Network.MaxDocSize:
@@ -292,5 +298,5 @@ func (r *request) read(url string) (*account, string) {
 			a.standing = enclosed
 		}
 	}
-	return a, served.URL
+	return a, served.URL, nil
 }

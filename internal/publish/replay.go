@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"os"
 	"time"
 
 	"github.com/nautilod/swget/internal/source/dataset"
@@ -20,9 +21,27 @@ type Server struct {
 	stopped  chan struct{}
 }
 
+func saved(path string, progress func(dataset.Progress)) Files {
+	return Files{Paths: []string{path}, Cache: dataset.DefaultCache(), Progress: progress, onlyGraphs: true}
+}
+
+// PrepareReplay builds the index that Replay will use, if that is one to be kept. Unlike Replay, it tells of its
+// progress and can be interrupted.
+func PrepareReplay(ctx context.Context, path string, progress func(dataset.Progress)) error {
+	files := saved(path, progress)
+	if info, err := os.Stat(path); err != nil || info.Size() < minKeptSize || files.Cache.Dir == "" {
+		return nil
+	}
+	web, err := files.Load(ctx)
+	if err != nil {
+		return err
+	}
+	return web.Close()
+}
+
 // Replay serves the file at path on a free port of 127.0.0.1, until Close.
 func Replay(path string) (*Server, error) {
-	web, err := Files{Paths: []string{path}, Cache: dataset.DefaultCache(), onlyGraphs: true}.Load(context.Background())
+	web, err := saved(path, nil).Load(context.Background())
 	if err != nil {
 		return nil, err
 	}

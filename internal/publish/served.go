@@ -19,18 +19,16 @@ type Served struct {
 	Graph *rdf.Graph
 	// Size is the length of the Turtle.
 	Size int64
-	// Err is set if the index could not be read, so that it is not known whether there is a document.
-	Err error
 }
 
 // Served returns the document that iri dereferences to, and false if the Web has none.
-func (w *Web) Served(iri string) (Served, bool) {
+func (w *Web) Served(iri string) (Served, bool, error) {
 	if served, ok := w.recent.get(iri); ok {
-		return served, true
+		return served, true, nil
 	}
 	d, err := w.find(iri)
 	if d == nil {
-		return Served{Err: err}, false
+		return Served{}, false, err
 	}
 	g := d.graph
 	body, _ := serialize(g, typeTurtle) // Writing to memory cannot fail.
@@ -43,7 +41,7 @@ func (w *Web) Served(iri string) (Served, bool) {
 	}
 	served := Served{URL: d.url, Graph: g, Size: int64(len(body))}
 	w.recent.put(iri, served)
-	return served, true
+	return served, true, nil
 }
 
 // recent keeps the documents that a peer has lately walked through, since a request comes back to them.

@@ -133,7 +133,7 @@ func TestServedHasTheLabelsThatAClientReads(t *testing.T) {
 	web.Handler().ServeHTTP(recorder, httptest.NewRequest("GET", url, nil))
 	size := recorder.Body.Len()
 	must(0, turtle.ParseInto(read, recorder.Body, turtle.Turtle, rdf.ParseOptions{Base: url}))
-	served, _ := must(publish.Load(path)).Served(url)
+	served, _, _ := must(publish.Load(path)).Served(url)
 	if got, want := statements(served.Graph), statements(read.Graph()); !slices.Equal(got, want) || served.Size != int64(size) {
 		t.Errorf("got %d bytes, %q; want %d, %q", served.Size, got, size, want)
 	}

@@ -133,14 +133,17 @@ func (c Cache) write(ctx context.Context, key Key, fill func(*Builder) error) er
 	if err := fill(b); err != nil {
 		return err
 	}
-	if err := b.finish(ctx); err != nil {
+	sync := file.Sync
+	if c.Temporary {
+		sync = func() error { return nil }
+	}
+	// The disk takes the records while the postings are merged.
+	recordsSynced := make(chan error, 1)
+	go func() { recordsSynced <- sync() }()
+	if err := cmp.Or(b.finish(ctx), <-recordsSynced); err != nil {
 		return err
 	}
-	err := scratch.Truncate(0)
-	if err == nil && !c.Temporary {
-		err = file.Sync()
-	}
-	if err := cmp.Or(err, file.Close()); err != nil {
+	if err := cmp.Or(scratch.Truncate(0), sync(), file.Close()); err != nil {
 		return err
 	}
 	return os.Rename(file.Name(), c.path(key, indexSuffix))
