@@ -47,6 +47,7 @@ type Crawl struct {
 	sources map[string]Source
 	ahead   *ahead
 	graphs  *graphs
+	near    near
 	handled chan handled
 	closers []func()
 

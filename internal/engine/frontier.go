@@ -86,6 +86,8 @@ type Done struct {
 	// Task is nil for what needed none, such as the seeds.
 	Task *Task
 	Finding
+	// Onward is what follows from the finding in other documents that are stored.
+	Onward []Finding
 	// Document is set if the task read it, and Packed if that gave a new description.
 	Document *Document
 	Packed   Packed

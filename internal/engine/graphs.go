@@ -35,12 +35,18 @@ func newGraphs(frontier Frontier, bound *memory.Bound) *graphs {
 	return g
 }
 
+// cached returns a description if it is at hand, else nil.
+func (g *graphs) cached(id int64) *rdf.Graph {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	graph, _ := g.recent.Get(id)
+	return graph
+}
+
 // load returns a document's stored description, and the memory to release when done with it.
 func (g *graphs) load(ctx context.Context, d *Document) (*rdf.Graph, *memory.Hold, error) {
-	g.mu.Lock()
-	graph, ok := g.recent.Get(d.Description)
-	g.mu.Unlock()
-	if ok {
+	graph := g.cached(d.Description)
+	if graph != nil {
 		return graph, nil, nil
 	}
 	if d.Triples < minCachedTriples {

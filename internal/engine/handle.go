@@ -113,6 +113,9 @@ func (c *Crawl) step(ctx context.Context, h *handled) (err error) {
 	if err == nil && d.URL == "" {
 		d.Finding, err = c.plan.Step(ctx, document, visits)
 	}
+	if err == nil && d.Document == nil {
+		err = c.goOnward(ctx, d, document)
+	}
 	// The graph is not needed while the finding waits for its commit.
 	document.Graph = nil
 	return err

@@ -214,6 +214,9 @@ func (r *recording) addTask(f Finished) {
 		}
 	}
 	r.addFinding(&f.Finding)
+	for i := range f.Onward {
+		r.addFinding(&f.Onward[i])
+	}
 	if d := f.Delegation; d != nil {
 		if r.state.Bytes += d.Bytes; d.Host != "" {
 			r.found.Delegated = append(r.found.Delegated, &Entry[string]{Value: f.URL})

@@ -1,11 +1,17 @@
 -- name: FinishTasks
 -- Takes documents out of the frontier, but only for the lease that holds them: that is what makes a
 -- second or late commit change nothing. Returns the pairs that arrived after the claim.
-DELETE FROM swget_data.frontier f
-USING unnest(@keys::uuid[], @leases::bigint[], @claimed::integer[]) WITH ORDINALITY AS task (key, lease, claimed, place)
--- By way of ctid, so that the planner cannot choose to walk the frontier instead of the tasks.
-WHERE f.ctid = (SELECT ctid FROM swget_data.frontier WHERE navigation = @navigation AND key = task.key AND lease = task.lease)
-RETURNING task.place, f.host, substr(convert_to(f.visits, 'UTF8'), task.claimed + 1)
+WITH finished AS (
+    DELETE FROM swget_data.frontier f
+    USING unnest(@keys::uuid[], @leases::bigint[], @claimed::integer[]) WITH ORDINALITY AS task (key, lease, claimed, place)
+    -- By way of ctid, so that the planner cannot choose to walk the frontier instead of the tasks.
+    WHERE f.ctid = (SELECT ctid FROM swget_data.frontier WHERE navigation = @navigation AND key = task.key AND lease = task.lease)
+    RETURNING task.place, task.claimed, f.host, f.key, f.visits
+), emptied AS (
+    DELETE FROM swget_data.more_visits
+    WHERE navigation = @navigation AND key = ANY (ARRAY(SELECT key FROM finished WHERE swget_data.is_full(visits)))
+)
+SELECT place, host, substr(convert_to(swget_data.all_visits(@navigation, key, visits), 'UTF8'), claimed + 1) FROM finished
 
 -- name: DeleteDocuments
 DELETE FROM swget_data.documents WHERE navigation = @navigation AND key = ANY (@keys)
@@ -87,16 +93,28 @@ SELECT idempotency_key FROM fired
 
 -- name: Enqueue
 -- Returns how many rows are new, for Dereference and for Ask.
-WITH queued AS (
+WITH next (key, url, priority, visits, host, read) AS NOT MATERIALIZED (
+    SELECT unnest(@keys::uuid[]), unnest(@urls::text[]), unnest(@priorities::integer[]), unnest(@visits::text[]),
+           unnest(@hosts::text[]), unnest(@read::boolean[])
+), queued AS (
     INSERT INTO swget_data.frontier AS f (navigation, position, key, url, priority, visits, host)
     SELECT @navigation, @position, key, url, priority, visits,
            CASE WHEN NOT read AND (SELECT true FROM swget_data.documents d WHERE d.navigation = @navigation AND d.key = next.key)
                 THEN '' ELSE host END
-    FROM (SELECT unnest(@keys::uuid[]), unnest(@urls::text[]), unnest(@priorities::integer[]), unnest(@visits::text[]),
-                 unnest(@hosts::text[]), unnest(@read::boolean[])) AS next (key, url, priority, visits, host, read)
+    FROM next
     ON CONFLICT (navigation, key) DO UPDATE
         SET visits = f.visits || excluded.visits, priority = least(f.priority, excluded.priority)
-    RETURNING host, position = @position AS new
+        WHERE NOT swget_data.is_full(f.visits)
+    RETURNING key, host, position = @position AS new
+), overflowing AS (
+    SELECT key, priority, visits FROM next
+    WHERE (SELECT count(*) FROM queued) < cardinality(@keys::uuid[]) AND key NOT IN (SELECT key FROM queued)
+), added AS (
+    INSERT INTO swget_data.more_visits (navigation, key, position, visits)
+    SELECT @navigation, key, @position, visits FROM overflowing
+), advanced AS (
+    UPDATE swget_data.frontier f SET priority = o.priority FROM overflowing o
+    WHERE f.ctid = (SELECT ctid FROM swget_data.frontier WHERE navigation = @navigation AND key = o.key AND priority > o.priority)
 )
 SELECT count(*) FILTER (WHERE new AND host <> ''), count(*) FILTER (WHERE new AND host = '') FROM queued
 

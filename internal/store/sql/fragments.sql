@@ -166,4 +166,4 @@ SELECT state, kind, detail FROM swget_data.notes WHERE navigation = $1 AND key =
 SELECT from_state, to_state, predicate = '', count(*) FROM moves WHERE source = $1 GROUP BY 1, 2, 3
 
 -- name: WaitingVisits
-SELECT coalesce((SELECT visits FROM swget_data.frontier WHERE navigation = $1 AND key = $2), '')
+SELECT coalesce((SELECT swget_data.all_visits(navigation, key, visits) FROM swget_data.frontier WHERE navigation = $1 AND key = $2), '')

@@ -72,7 +72,8 @@ WITH claimed AS (
     WHERE id = @lease AND worker IS NULL
     RETURNING host, documents, host = '' OR host = ANY (@sources::text[]) AS own
 )
-SELECT claimed.host, claimed.own OR coalesce(d.navigation = @navigation, false), f.visits, {document}
+SELECT claimed.host, claimed.own OR coalesce(d.navigation = @navigation, false),
+       swget_data.all_visits(@navigation, leased.key, f.visits), {document}
 FROM claimed, unnest(claimed.documents) WITH ORDINALITY AS leased (key, place)
 CROSS JOIN LATERAL (
     SELECT url, visits, lease FROM swget_data.frontier WHERE navigation = @navigation AND key = leased.key LIMIT 1

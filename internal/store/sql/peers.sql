@@ -29,7 +29,7 @@ LEFT JOIN (
 ) d USING (host)
 LEFT JOIN (
     SELECT regexp_replace(f.host, ':443$', '') AS host, array_agg(DISTINCT (visit::json ->> 's')::integer) AS states
-    FROM swget_data.frontier f, string_to_table(rtrim(f.visits, E'\n'), E'\n') AS visit
+    FROM swget_data.frontier f, string_to_table(rtrim(swget_data.all_visits(f.navigation, f.key, f.visits), E'\n'), E'\n') AS visit
     WHERE f.navigation = @navigation 
       AND regexp_replace(f.host, ':443$', '') IN (SELECT host FROM swget_data.engines WHERE navigation = @navigation)
     GROUP BY 1

@@ -30,6 +30,7 @@ func workloads() []workload {
 		{name: "parse", run: (*bench).parse},
 		{name: "large", run: (*bench).large},
 		{name: "heavy", run: (*bench).heavy},
+		{name: "growth", run: (*bench).growth},
 		{name: "one", run: (*bench).oneDocument},
 		{name: "workers", run: (*bench).workers},
 		{name: "budget", run: (*bench).budget},

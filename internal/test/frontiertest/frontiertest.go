@@ -2,6 +2,7 @@
 package frontiertest
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"testing"
@@ -22,6 +23,7 @@ func Run(t *testing.T, open Open) {
 	for name, test := range map[string]func(*byHand){
 		"only the lease holder commits, and only once":     onlyTheHolderCommits,
 		"a pair that arrives during the fetch goes to ask": latePairs,
+		"very many pairs gather for one document":          gathering,
 		"a host's units wait for its time":                 waiting,
 		"only unreachable hosts left stops it":             unreachable,
 		"max-documents counts what is out":                 budget,
@@ -152,6 +154,37 @@ func latePairs(h *byHand) {
 	h.check(err)
 	if ask := h.tasks(leases)[b]; len(ask.Visits) != 1 || ask.Visits[0].Node.Value != b+"#läte" || ask.Known == nil {
 		h.Errorf("got %+v", ask)
+	}
+}
+
+func gathering(h *byHand) {
+	const sources, each = 6, 40
+	var seeds []string
+	for i := range sources {
+		seeds = append(seeds, fmt.Sprint(a, i))
+	}
+	h.begin(route.Budgets{}, seeds...)
+	tasks, target := h.claim(), map[string]*engine.Task{}
+	for i, seed := range seeds {
+		var links []string
+		for term := range each {
+			links = append(links, fmt.Sprint(b, "#", i*each+term))
+		}
+		if h.commit(tasks[seed], links...); i == sources/2-1 {
+			target = h.claim()
+		}
+	}
+	h.commit(target[b])
+	leases, err := h.frontier.LeaseStored(h.Context(), 10, 1)
+	h.check(err)
+	late := h.tasks(leases)[b]
+	for i, visit := range slices.Concat(target[b].Visits, late.Visits) {
+		if want := fmt.Sprint(b, "#", i); visit.Node.Value != want {
+			h.Fatalf("got %s, want %s", visit.Node.Value, want)
+		}
+	}
+	if len(target[b].Visits) != sources/2*each || len(late.Visits) != sources/2*each {
+		h.Errorf("%d visits at the claim, and %d after it", len(target[b].Visits), len(late.Visits))
 	}
 }
 

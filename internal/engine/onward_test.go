@@ -1,0 +1,48 @@
+package engine_test
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/nautilod/swget/internal/action"
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/engine/ephemeral"
+	"github.com/nautilod/swget/internal/engine/navigation"
+	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/route"
+	"github.com/nautilod/swget/internal/source/web"
+)
+
+// zigzag is a chain of so many terms, which alternate between two documents.
+type zigzag int
+
+func (zigzag) term(i int) rdf.Term                 { return rdf.IRI(fmt.Sprintf("http://h/%d#%d", i%2, i)) }
+func (zigzag) Batch() int                          { return 1 }
+func (zigzag) Probe(context.Context, string) error { return nil }
+
+func (z zigzag) Read(_ context.Context, tasks []*engine.Task) ([]*engine.Done, error) {
+	b := rdf.NewBuilder("")
+	for i := range int(z) - 1 {
+		if strings.HasPrefix(z.term(i).Value, tasks[0].URL) {
+			b.Add(rdf.Triple{Subject: z.term(i), Predicate: rdf.IRI("urn:p"), Object: z.term(i + 1)})
+		}
+	}
+	document := web.Document{URL: tasks[0].URL, Outcome: web.OK, Graph: b.Graph()}
+	return []*engine.Done{{Document: &engine.Document{Document: document, Triples: b.Len()}}}, nil
+}
+
+func TestAChainBetweenStoredDocumentsTakesFewCommits(t *testing.T) {
+	const chain = zigzag(2500)
+	r := route.Default()
+	r.Seeds, r.Expression = []string{chain.term(0).Value}, "<urn:p>*"
+	// Results are handed over once for each commit at most.
+	handovers := 0
+	run := ephemeral.New("n", must(engine.Compile(r)), action.Builtin(), navigation.Observer{Results: func([]rdf.Term) error { handovers++; return nil }}, 0)
+	defer run.Close()
+	run.Wiring.Web = func(engine.Source) engine.Source { return chain }
+	if report := must(run.Navigate(t.Context())); report.Results != int64(chain) || report.Pairs != int64(chain) || handovers > 20 {
+		t.Errorf("%d results and %d pairs in %d commits", report.Results, report.Pairs, handovers)
+	}
+}
