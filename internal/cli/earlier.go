@@ -59,7 +59,7 @@ func twinNote(n store.Navigation) string {
 	standing, advice := "is "+string(n.Status), "swget resume "+n.ID
 	if abandoned(n) {
 		standing = "was cut off"
-	} else if n.Status == navigation.Stopped && n.StopReason != navigation.Unreachable {
+	} else if n.Status == navigation.Stopped && navigation.IsBudget(n.StopReason) {
 		advice += " --" + n.StopReason + " N"
 	}
 	return fmt.Sprintf("%s has the same route, and %s with %s. Without --id this run starts anew; to go on with that one instead: %s",

@@ -172,7 +172,7 @@ func takeSurvey(ctx context.Context, r route.Route) (survey, error) {
 }
 
 func troubles(r navigation.Report) (notes []string) {
-	if r.Status == navigation.Failed {
+	if r.Status == navigation.Failed || r.Status == navigation.Stopped && !navigation.IsBudget(r.StopReason) {
 		return []string{r.StopReason}
 	}
 	if r.StopReason == navigation.Timeout {

@@ -7,7 +7,7 @@ import { labelFrom, nodeView } from '../lib/labels.js';
 import { addPrefixes, iri } from '../lib/terms.js';
 import { coloured } from '../parts/editor.js';
 import { badge, button, empty } from '../parts/notices.js';
-import { standingOf, steeringButtons } from '../parts/steering.js';
+import { isSentence, standingOf, steeringButtons } from '../parts/steering.js';
 import { waitingView } from '../parts/waiting.js';
 import { actionsTab } from './actions.js';
 import { documentsTab } from './documents.js';
@@ -36,7 +36,7 @@ function controls(standing, watched, steer) {
 // shortfall says why a navigation has less than the whole answer.
 function shortfall({ status, stop_reason: reason, actions_failed: failed, tests_timed_out: timedOut, lost }) {
   return [
-    reason === 'unreachable' ? 'a host is unreachable' : reason && (status === 'stopped' ? `by ${reason}` : reason),
+    reason === 'unreachable' ? 'a host is unreachable' : reason && (status === 'stopped' && !isSentence(reason) ? `by ${reason}` : reason),
     lost > 0 && `${plural(lost, 'document')} could not be had`,
     failed > 0 && `${plural(failed, 'action')} failed for good`,
     timedOut > 0 && `${plural(timedOut, 'test')} ran out of time`,

@@ -44,12 +44,15 @@ export function standingOf({ id, status, stop_reason: reason, actions_failed: fa
   return status === 'running' ? { id, status } : { id, status, reason, failedActions, failed };
 }
 
+// A stop reason is one word, unless it says why a dataset could not be read whole.
+export const isSentence = (reason) => reason.includes(' ');
+
 export function steeringButtons({ id, status, reason, failedActions, failed }, route, steer) {
   const halted = ['paused', 'stopped', 'failed'].includes(status);
   const ask = () => (reason === 'unreachable' ? askPatience(route, steer) : askBudget(reason, route, steer));
   return [
     status === 'running' && button('Pause', () => steer('pause')),
-    halted && (status === 'stopped' ? button('Resume…', ask, 'primary') : button('Resume', () => steer('resume'), 'primary')),
+    halted && (status === 'stopped' && !isSentence(reason) ? button('Resume…', ask, 'primary') : button('Resume', () => steer('resume'), 'primary')),
     failedActions > 0 && status === 'complete' && button('Retry failed actions', () => steer('resume', { retry_failed: true })),
     failed > 0 && ['complete', 'paused', 'stopped'].includes(status) && button('Refetch failed…', () => askRefetch(failed, steer)),
     (halted || status === 'running') && button('Cancel…', () => askCancel(id, steer)),
