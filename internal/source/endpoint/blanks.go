@@ -15,10 +15,10 @@ import (
 // none of them is left open. Virtuoso, which takes seconds to plan such a query, needs none: its labels last.
 
 const (
-	// maxLinks and maxPaths bound the length of a query, and maxDepth its joins.
+	// maxLinks and maxPaths bound the length of a query, beside its longest path, and maxDepth its joins.
 	maxLinks = 48
 	maxPaths = 32
-	maxDepth = 16
+	maxDepth = 64
 	// maxLinkTries is how often a failure that may pass is met before a link's blank nodes are left open.
 	maxLinkTries = 3
 )
@@ -73,6 +73,10 @@ type link struct {
 }
 
 func (l *link) pending() bool { return !l.done && l.job.cause == "" }
+
+func (l *link) has(r row) bool {
+	return r.n == l.node && r.p == l.predicate && r.s.IsZero() != l.inverse
+}
 
 func (l *link) seen(blank rdf.Term) { l.labels[strings.Clone(blank.Value)] = true }
 
@@ -242,7 +246,7 @@ func (c *call) readTogether(ctx context.Context, links []*link) error {
 	}
 	found.labelWithin(c.options.URL, l)
 	c.addLink(l, found)
-	l.job.warnings = append(l.job.warnings, fmt.Sprintf("the blank nodes at %s do not fit one answer: %s", l.predicate, t.Detail))
+	l.job.warnings = append(l.job.warnings, fmt.Sprintf("the blank nodes at %s could not be had whole: %s", l.predicate, t.Detail))
 	return nil
 }
 
@@ -254,13 +258,16 @@ func (c *call) deepen(ctx context.Context, links []*link, both bool) (*structure
 		if err != nil {
 			return found, err
 		}
+		if slices.ContainsFunc(links, func(l *link) bool { return !slices.ContainsFunc(r.rows, l.has) }) {
+			return found, newTrouble(heavy, 0, causeCut, "a second query did not find them")
+		}
 		found = newStructure(r.rows)
 		more := found.explore(paths, both)
 		if len(more) == 0 {
 			return found, nil
 		}
 		paths = append(paths, more...)
-		if len(paths) > maxPaths || slices.ContainsFunc(more, func(p path) bool { return len(p) > maxDepth }) {
+		if depth := len(more[len(more)-1]); depth > maxDepth || len(paths) > maxPaths+depth {
 			return found, newTrouble(heavy, 0, causeTooLarge, fmt.Sprintf("they are more than %d deep, or on more than %d kinds of path", maxDepth, maxPaths))
 		}
 	}
@@ -268,7 +275,7 @@ func (c *call) deepen(ctx context.Context, links []*link, both bool) (*structure
 
 // standIns returns a structure that has only the link's own triples, from their number.
 func (l *link) standIns() *structure {
-	rows := make([]row, len(l.labels)+l.counted)
+	rows := make([]row, max(len(l.labels), l.counted))
 	for i := range rows {
 		rows[i] = row{n: l.node, p: l.predicate, o: rdf.Blank(fmt.Sprint(i))}
 		if l.inverse {
@@ -294,7 +301,7 @@ func (c *call) addLink(l *link, found *structure) {
 		c.add(l.job, t, len(t.Object.Value))
 	}
 	for _, r := range found.roots {
-		if t, inverse := r.triple(r.n); r.n == l.node && r.p == l.predicate && inverse == l.inverse {
+		if t, _ := r.triple(r.n); l.has(r) {
 			add(t)
 		}
 	}

@@ -243,3 +243,8 @@ func TestOneCallHoldsOnlySoMuch(t *testing.T) {
 	}
 	describeWhole(t, c, g, needs[2:4]...)
 }
+
+func TestLongListsAndDeepNestsOfBlankNodes(t *testing.T) {
+	g := endpointtest.Graph(t, ":list :is ("+repeated(300, "%d")+") . :deep :p "+repeated(18, "[ :n %d; :p")+":end"+strings.Repeat(" ]", 18)+" .")
+	describeWhole(t, connectTo(t, endpointtest.Serve(t, g, endpointtest.Honest).URL), g, source.Need{Node: ex("list")}, source.Need{Node: ex("deep")})
+}

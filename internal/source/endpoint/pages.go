@@ -247,7 +247,7 @@ func (c *call) countBlanks(ctx context.Context, s *scan) error {
 		rows, _ := strconv.Atoi(row.s.Value)
 		blanks, _ := strconv.Atoi(row.o.Value)
 		s.tally.read += rows
-		s.want.job.link(s.want.node, row.p, s.branch != own).counted += blanks
+		s.want.job.link(s.want.node, row.p, s.branch != own).counted = blanks
 	}
 	s.noBlanks = true
 	return nil

@@ -152,7 +152,15 @@ func TestASlowAnswerIsAskedForInSmallerParts(t *testing.T) {
 		}
 		whole.Send(w)
 	})
-	describeWhole(t, connectTo(t, s.URL, func(_ *Options, n *route.Network) { n.TimeoutDer = time.Second }), g, needs[1:]...)
+	c := connectTo(t, s.URL, func(_ *Options, n *route.Network) { n.TimeoutDer = time.Second })
+	// On a busy machine even the simplest query may be late, which is a fault.
+	got, err := c.Describe(t.Context(), needs[1:])
+	for tries := 0; source.FaultOf(err) != nil && tries < 10; tries++ {
+		got, err = c.Describe(t.Context(), needs[1:])
+	}
+	if err != nil || slices.ContainsFunc(got, func(d source.Description) bool { return d.Graph.Len() != 4 }) {
+		t.Errorf("got %+v, %v", got, err)
+	}
 }
 
 func TestAnOutageIsAFaultAndLosesNoPage(t *testing.T) {

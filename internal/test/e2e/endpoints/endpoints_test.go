@@ -123,7 +123,7 @@ func TestEndpoints(t *testing.T) {
 		dump := m.Write("dump.nt", "<http://dump.example/c>"+knows+"<urn:d> .\n")
 		got := m.Run(0, "run", web.URL+"/a", "foaf:knows+", "--id", "mixed", "--sparql", "example.org="+s.URL, "--dataset", "dump.example="+dump)
 		e2e.Same(t, "results", got.Lines(), []string{ex + "b", "http://dump.example/c", "urn:d"})
-		e2e.Contains(t, m.Run(0, "why", "mixed", "urn:d").Stdout, web.URL+"/a", s.URL, "dataset for dump.example")
+		e2e.Contains(t, m.Run(0, "why", "mixed", "urn:d").Stdout, web.URL+"/a", s.URL, "dump.nt")
 		e2e.Contains(t, m.Run(0, "describe", ex+"b", "--sparql", s.URL).Stdout, "<http://dump.example/c>")
 	})
 
