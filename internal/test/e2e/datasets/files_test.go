@@ -2,14 +2,17 @@ package datasets_test
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
+	"syscall"
 	"testing"
 
+	"github.com/nautilod/swget"
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/test/e2e"
 	"github.com/nautilod/swget/internal/test/shareddata"
@@ -235,6 +238,44 @@ func TestOnlyWorkersWithTheSameContentTakeTheWork(t *testing.T) {
 	}
 	user := join(people)
 	e2e.Contains(t, user.Run(1, "run", ann, "foaf:knows*", "--dataset", path, "--id", "n").Stderr, "none of 3 workers", "people.ttl")
-	join(people).Daemon("worker")
+	able, _ := join(people).Daemon("worker", "--drain", "1s")
 	e2e.Same(t, "results", user.Run(0, "resume", "n").Lines(), []string{ann, bob, cy})
+
+	// The way leads from the dataset to the Web and back, and the one able worker leaves in between.
+	web := e2e.NewWeb(t, e2e.Turtle(map[string]string{"/x": "<x> foaf:knows <" + bob + "> ."}))
+	linked := people + ":ann :p <http://b.test/x> ."
+	able.Signal(syscall.SIGTERM)
+	able.Expect(0)
+	able, _ = join(linked).Daemon("worker", "--drain", "1s")
+	web.HoldAfter(0)
+	run := join(linked).Start("run", ann, "<http://a.test/p>/foaf:knows/foaf:name", "--dataset", "a.test="+path, "--proxy", web.URL, "--id", "away")
+	e2e.Eventually(t, "the request", web.Holding)
+	able.Signal(syscall.SIGTERM)
+	able.Expect(0)
+	web.Release()
+	e2e.Eventually(t, "the wait", func() bool { return run.Ended() || len(m.Status("away").Waiting) > 0 })
+	join(linked).Daemon("worker")
+	e2e.Same(t, "results after the wait", run.Expect(0).Lines(), []string{`"Bob"`})
+}
+
+func TestLibrary(t *testing.T) {
+	t.Setenv("SWGET_HOME", t.TempDir())
+	path := filepath.Join(t.TempDir(), "people.ttl")
+	expression, err := swget.Parse("foaf:knows+", nil)
+	if err := cmp.Or(err, os.WriteFile(path, []byte(people+"oops"), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	n, err := swget.Navigate(swget.Route{Seeds: []string{ann}, Expression: expression, Datasets: []swget.Source{{Location: path}}}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var results []string
+	for term, err := range n.Results(t.Context()) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		results = append(results, term.Value)
+	}
+	e2e.Same(t, "results", results, []string{bob, cy})
+	e2e.Equal(t, "warnings", len(n.Report().Datasets[0].Warnings), 1)
 }
