@@ -49,6 +49,8 @@ type lexer struct {
 	indent int  // the white space before that token
 	pinned bool // looking ahead: nothing may leave the window
 	strict bool
+	// lines is set for N-Triples and N-Quads, where what one line leaves open must not swallow the next.
+	lines bool
 
 	base     string
 	prefixes map[string]declaration

@@ -107,6 +107,8 @@ func (l *lexer) stringEnd(i int, quote byte, long bool) (end int, closed bool) {
 			return i, true
 		case c == '\\' && l.Has(i+1) && lineBytes[l.At(i+1)]:
 			i++
+		case long && l.lines && !lineBytes[c] && l.beginsTriple(i+1):
+			return i, false
 		case !l.Has(i) || !long && !lineBytes[c]:
 			*open = *open || long
 			return i, false

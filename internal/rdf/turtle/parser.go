@@ -166,7 +166,9 @@ func (p *parser[N]) properties(subject N, closer kind) error {
 }
 
 func (p *parser[N]) verb() (v verb[N], err error) {
-	p.relativeVerb = false
+	if p.relativeVerb = false; p.atNextTriple() {
+		return v, p.expected("a predicate")
+	}
 	if !p.strict && p.tok.kind == wordToken && (p.isWord("is") || p.isWord("has")) {
 		p.foreign(`"is … of" and "has" are N3`)
 		v.inverse = p.isWord("is")
@@ -316,7 +318,9 @@ func (p *parser[N]) list(cell N) error {
 		first := verb[N]{predicate: p.sink.keep(rdf.IRI(rdfFirst))}
 		rest := verb[N]{predicate: p.sink.keep(rdf.IRI(rdfRest))}
 		for p.tok.kind != ')' {
-			if p.atTerm() {
+			if p.atNextTriple() {
+				return p.expected(`")"`)
+			} else if p.atTerm() {
 				p.add(cell, first, p.term())
 			} else if _, err := p.compound(cell, first, `an item or ")"`); err != nil {
 				p.unclosed.loose++

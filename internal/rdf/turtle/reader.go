@@ -35,7 +35,7 @@ func (r *reader) open(input io.Reader, s Syntax, o rdf.ParseOptions) {
 	r.Charge = o.Charge
 	r.syntax, r.strict, r.warn, r.prefixes = s, o.Strict, o.Warn, map[string]declaration{}
 	r.base = strings.ToValidUTF8(o.Base, "\uFFFD")
-	r.line = -1
+	r.line, r.lines = -1, s.lineBased()
 }
 
 // refuseMarkup stops at once on HTML or XML, whose tags would read as relative IRIs.

@@ -293,7 +293,7 @@ func (r *reader) skipFormula() bool {
 // passBraces goes from "{" to its "}", or stays where it is if there is none.
 func (r *reader) passBraces() bool {
 	pass := func() bool {
-		for depth := 0; r.tok.kind != endToken; r.scan() {
+		for depth := 0; r.tok.kind != endToken && !r.atNextTriple(); r.scan() {
 			switch r.tok.kind {
 			case '{':
 				depth++

@@ -1,6 +1,9 @@
 package turtle
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
 // maxBrokenString is how far past its first line the end of a short string is looked for.
 const maxBrokenString = 256 << 10
@@ -31,6 +34,17 @@ func (l *lexer) brokenString(from int, quote byte, long bool) (end int, closed b
 	}
 	return 0, false
 }
+
+var tripleStart = regexp.MustCompile(`^(?:<[^<>\s]+>|_:\S+)[ \t]*<[^<>\s]+>[ \t]*[<"_]`)
+
+// beginsTriple reports whether the line at i begins as one of N-Triples does.
+func (l *lexer) beginsTriple(i int) bool {
+	end := l.Span(i, lineBytes)
+	return tripleStart.MatchString(l.View(i, end))
+}
+
+// atNextTriple reports whether a line of N-Triples begins at the current token, in a document of such lines.
+func (l *lexer) atNextTriple() bool { return l.lines && l.tok.newLine && l.beginsTriple(l.tok.start) }
 
 // lastQuote looks at the lines after i for the end of a string that is open. Sound Turtle has its quotes in pairs,
 // so that is on the first line with an odd number: the one after which the statement plainly goes on. It returns

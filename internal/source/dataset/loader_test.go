@@ -186,6 +186,18 @@ func TestABadLineCostsThatLine(t *testing.T) {
 	}
 }
 
+func TestWhatALineLeavesOpenDoesNotSwallowTheNext(t *testing.T) {
+	for _, bad := range []string{
+		`<urn:s> <urn:p> """quoted" text" .`, "<urn:s> <urn:p> ''' .", `<urn:s> <urn:p> "open .`, "<urn:s> <urn:p> {",
+		"<urn:s> <urn:p> (", "<urn:s> <urn:p> [", "<urn:s> <urn:p>", "<urn:s> <urn:p", "<urn:s>", "<urn:s> <urn:p> <urn:o> ;",
+	} {
+		text := three + bad + "\n" + three + bad + "\n" + three + "<urn:s> <urn:p> } .\n"
+		if got := values(must(load(t, newLoader(t), write(t.TempDir(), "a.nt", text)))); len(got) != 9 {
+			t.Errorf("%s: got %q", bad, got)
+		}
+	}
+}
+
 func TestOnlyWhatIsHeldInMemoryHasALimit(t *testing.T) {
 	l, long := newLoader(t), strings.Repeat("x", 2<<20)
 	must(load(t, l, write(t.TempDir(), "a.nt", fmt.Sprintf(line, long))))
