@@ -25,7 +25,7 @@ func ExampleAction() {
 		},
 	}
 	navigation, err := swget.Navigate(swget.Route{
-		Seeds:      []string{"dbr:StanleyKubrick"},
+		Seeds:      []string{"dbr:Stanley_Kubrick"},
 		Expression: swget.MustParse(`dbo:influenced+/greet("Hello", ?name)[SELECT ?name { ?ctx foaf:name ?name }]`, nil),
 		Replay:     "examples/web.trig",
 	}, &swget.Options{Actions: []swget.Action{greet}})
@@ -45,7 +45,7 @@ func ExampleAction() {
 // The built-in action emit has no effect. Its rows go to OnFiring.
 func ExampleOptions_emit() {
 	navigation, err := swget.Navigate(swget.Route{
-		Seeds:      []string{"dbr:StanleyKubrick"},
+		Seeds:      []string{"dbr:Stanley_Kubrick"},
 		Expression: swget.MustParse(`dbo:influenced+/emit()[SELECT ?name ?born { ?ctx foaf:name ?name; dbo:birthDate ?born }]`, nil),
 		Replay:     "examples/web.trig",
 	}, &swget.Options{OnFiring: func(firing swget.Firing) error {

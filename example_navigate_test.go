@@ -11,7 +11,7 @@ import (
 // The examples replay a small saved Web. Without Replay, the same code navigates the real one.
 func ExampleNavigate() {
 	navigation, err := swget.Navigate(swget.Route{
-		Seeds:      []string{"dbr:StanleyKubrick"},
+		Seeds:      []string{"dbr:Stanley_Kubrick"},
 		Expression: swget.MustParse(`dbo:influenced+/dbo:director/rdfs:label`, nil),
 		Replay:     "examples/web.trig",
 	}, nil)
@@ -35,7 +35,7 @@ func ExampleNavigate() {
 // Leaving the loop stops the navigation.
 func ExampleNavigation_Results() {
 	navigation, err := swget.Navigate(swget.Route{
-		Seeds:      []string{"dbr:StanleyKubrick"},
+		Seeds:      []string{"dbr:Stanley_Kubrick"},
 		Expression: swget.MustParse(`dbo:influenced+`, nil),
 		Replay:     "examples/web.trig",
 	}, nil)

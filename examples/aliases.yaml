@@ -1,4 +1,4 @@
 # Everything said of Stanley Kubrick, under any of his names.
-seeds: [dbp:StanleyKubrick]
+seeds: [dbr:Stanley_Kubrick]
 expression: (<owl:sameAs>)*/<_>
 replay: web.trig

@@ -61,7 +61,7 @@ func TestWithServices(t *testing.T) {
 func export(t *testing.T, m *e2e.Machine) {
 	const dbr, dbo = "<http://dbpedia.org/resource/", " <http://dbpedia.org/ontology/"
 	successful := []string{
-		dbr + "StanleyKubrick>" + dbo + "influenced> " + dbr + "DavidLynch> .",
+		dbr + "Stanley_Kubrick>" + dbo + "influenced> " + dbr + "DavidLynch> .",
 		dbr + "DavidLynch>" + dbo + "director> " + dbr + "BlueVelvet> .",
 		dbr + "BlueVelvet> <http://www.w3.org/2002/07/owl#sameAs> <http://rdf.freebase.com/ns/BlueVelvet> .",
 	}
@@ -78,9 +78,9 @@ func export(t *testing.T, m *e2e.Machine) {
 func why(t *testing.T, m *e2e.Machine) {
 	e2e.Equal(t, "a result", m.Run(0, "why", "films", "fb:BlueVelvet").Stdout, `http://rdf.freebase.com/ns/BlueVelvet is a result of films
 
-From the seed dbr:StanleyKubrick, along 3 triples:
-  dbr:StanleyKubrick dbo:influenced dbr:DavidLynch
-      in http://dbpedia.org/resource/StanleyKubrick
+From the seed dbr:Stanley_Kubrick, along 3 triples:
+  dbr:Stanley_Kubrick dbo:influenced dbr:DavidLynch
+      in http://dbpedia.org/resource/Stanley_Kubrick
   dbr:DavidLynch passes [Test]
   dbr:DavidLynch passes emit(…)
   dbr:DavidLynch dbo:director dbr:BlueVelvet

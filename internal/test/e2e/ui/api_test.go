@@ -104,13 +104,13 @@ func (s site) testExamples(t *testing.T) {
 	}
 	e2e.Contains(t, s.get(t, "navigations/films/why?node=dbr:QuentinTarantino"), `"kind":"test"`)
 	e2e.Contains(t, s.get(t, "navigations/films/why?node=fb:BlueVelvet"),
-		`"label":"dbr:StanleyKubrick","seed":true,"result":false`, `"label":"dbr:BlueVelvet","seed":false,"result":true`)
+		`"label":"dbr:Stanley_Kubrick","seed":true,"result":false`, `"label":"dbr:BlueVelvet","seed":false,"result":true`)
 	e2e.Contains(t, s.get(t, "navigations/films/description?node=dbr:DavidLynch&limit=1"),
 		`[{"subject":{"type":"uri","value":"http://dbpedia.org/resource/DavidLynch"}`, `"triples":6`, `"next":"1"`)
 	e2e.Contains(t, s.get(t, "navigations/rome/breakdown"), `"cause":"domains"`, `"cause":"max-der-triples"`)
 	const dbr, dbo = "<http://dbpedia.org/resource/", "<http://dbpedia.org/ontology/"
 	e2e.Same(t, "the export", e2e.Lines(s.get(t, "navigations/films/export?fragment=successful&format=nt")), []string{
-		dbr + "StanleyKubrick> " + dbo + "influenced> " + dbr + "DavidLynch> .",
+		dbr + "Stanley_Kubrick> " + dbo + "influenced> " + dbr + "DavidLynch> .",
 		dbr + "DavidLynch> " + dbo + "director> " + dbr + "BlueVelvet> .",
 		dbr + "BlueVelvet> <http://www.w3.org/2002/07/owl#sameAs> <http://rdf.freebase.com/ns/BlueVelvet> .",
 	})
