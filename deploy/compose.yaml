@@ -1,5 +1,5 @@
 # A cluster on one machine: the three services, swget serve, and two more workers.
-# docs/operations.md says how to start it. Only the web UI's port is published, on loopback.
+# docs/cluster.md says how to start it. Only the web UI's port is published, on loopback.
 name: swget
 
 x-swget: &swget

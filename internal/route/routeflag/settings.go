@@ -82,7 +82,7 @@ func settings(d *draft) []setting {
 
 		{"format", forNavigation, single, into(&d.Format, parseFormat), "print results in this `FORMAT`: text, jsonl or csv"},
 		{"report", forNavigation, path, into(&d.Report, parseTarget), "write the summary to `FILE` as JSON"},
-		{"emit", forNavigation, path, into(&d.Emit, parseTarget), "stream the firings of emit() to `FILE`, one JSON object a line"},
+		{"emit", forNavigation, path, into(&d.Emit, parseTarget), "stream the firings of emit() to `FILE`: JSON lines, or N-Triples for a CONSTRUCT"},
 		{"save-graph", forNavigation, path, d.setSaveGraph, "write every description, the results' too, to `FILE` as N-Quads"},
 		{"quiet", forNavigation, toggle, into(&d.Quiet, parseBool), "show no progress and no summary"},
 

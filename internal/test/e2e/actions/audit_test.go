@@ -15,15 +15,15 @@ import (
 	"github.com/nautilod/swget/internal/test/e2e"
 )
 
-// documentedQueries returns the queries of docs/actions.md by their titles, for another navigation than the page's.
+// documentedQueries returns the queries of docs/audit.md by their titles, for another navigation than the page's.
 func documentedQueries(t *testing.T, id string) map[string]string {
-	page, err := os.ReadFile(filepath.Join(e2e.Root(), "docs", "actions.md"))
+	page, err := os.ReadFile(filepath.Join(e2e.Root(), "docs", "audit.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	queries := map[string]string{}
 	for _, block := range regexp.MustCompile("(?s)```sql\n(.*?)\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
-		queries[strings.TrimPrefix(block[1], "-- ")] = strings.ReplaceAll(block[2], "'notify'", "'"+id+"'")
+		queries[strings.TrimPrefix(block[1], "-- ")] = strings.ReplaceAll(block[2], "'files'", "'"+id+"'")
 	}
 	return queries
 }
