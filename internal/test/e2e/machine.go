@@ -35,6 +35,9 @@ type Machine struct {
 // New returns a machine on which swget has never run. It cannot download Postgres, and has no proxy.
 func New(tb testing.TB) *Machine {
 	tb.Helper()
+	if testing.Short() {
+		tb.Skip("it builds and runs swget")
+	}
 	stacktest.RequirePostgres(tb)
 	m := &Machine{tb: tb, Dir: tb.TempDir(), Home: filepath.Join(tb.TempDir(), "home")}
 	for _, line := range os.Environ() {

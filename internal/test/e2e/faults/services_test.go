@@ -196,6 +196,9 @@ var (
 
 // servicesFor returns the settings of a new database, with servers of the test's own for the named services.
 func servicesFor(t *testing.T, names ...string) (connect.Settings, outage) {
+	if testing.Short() {
+		t.Skip("it starts Temporal")
+	}
 	stacktest.Require(t, openShared())
 	s := shared
 	own := s.replace(t.TempDir(), names...)
