@@ -121,7 +121,7 @@ func export(tb testing.TB, reader *fragment.Reader, part fragment.Part, format s
 }
 
 func line(t rdf.Triple) string {
-	return t.Subject.String() + " " + t.Predicate.String() + " " + t.Object.String() + " ."
+	return string(rdf.EscapeControls([]byte(t.Subject.String()+" "+t.Predicate.String()+" "+t.Object.String()+" ."), 0))
 }
 
 func tripleOf(e fragment.Edge) rdf.Triple {

@@ -74,6 +74,9 @@ func everything() stack.Need { return stack.Need{Postgres: true, Temporal: true,
 // newHome points the environment at an empty home below a private directory, and nowhere else.
 func newHome(t testing.TB, names ...string) string {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("it starts the embedded services")
+	}
 	stacktest.RequirePostgres(t)
 	home := filepath.Join(t.TempDir(), "home", filepath.Join(names...))
 	for _, name := range []string{"SWGET_DATABASE_URL", "SWGET_TEMPORAL_ADDRESS", "SWGET_NATS_URL"} {
