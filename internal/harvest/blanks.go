@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/content"
 )
 
 const (
@@ -23,7 +24,7 @@ const (
 // one-to-one pairing gives a true diff, and a good one gives a short diff. This pairs nodes with equal
 // content first, and then similar ones, each time from the IRIs that they hang on downwards.
 func relabel(before, after *rdf.Graph) map[string]string {
-	before, after = unfolded(before), unfolded(after)
+	before, after = content.Unfolded(before), content.Unfolded(after)
 	m := &matching{old: newVersion(before), new: newVersion(after)}
 	if len(m.old.blanks) > 0 && len(m.new.blanks) > 0 {
 		m.match()
@@ -40,25 +41,6 @@ func relabel(before, after *rdf.Graph) map[string]string {
 		}
 	}
 	return labels
-}
-
-// unfolded returns g with the blank nodes within its triple terms brought out, to be paired like any other.
-func unfolded(g *rdf.Graph) *rdf.Graph {
-	hides := func(t rdf.Term) bool { return t.Kind == rdf.KindTriple && t.HasBlank() }
-	if !slices.ContainsFunc(g.All(), func(t rdf.IDTriple) bool { return hides(g.Term(t.O)) }) {
-		return g
-	}
-	b := rdf.NewBuilder("")
-	for t := range g.Triples() {
-		var parts []rdf.Triple
-		if hides(t.Object) {
-			t.Object, parts = t.Object.Unfold()
-		}
-		for _, triple := range append(parts, t) {
-			b.Add(triple)
-		}
-	}
-	return b.Graph()
 }
 
 // version is one side of a matching.
