@@ -62,7 +62,16 @@ func exceeds(err error, limit string) bool {
 }
 
 // parse reads the body within the bound. The hold is what the graph still takes of it.
-func (b *body) parse(ctx context.Context, bound *memory.Bound) (content decode.Content, hold *memory.Hold, err error) {
+func (b *body) parse(ctx context.Context, bound *memory.Bound) (decode.Content, *memory.Hold, error) {
+	content, hold, err := b.parseWithin(ctx, bound)
+	if b.isWall(content, err) {
+		hold.Release()
+		return decode.Content{}, nil, wallFailure("Anubis", 0)
+	}
+	return content, hold, err
+}
+
+func (b *body) parseWithin(ctx context.Context, bound *memory.Bound) (content decode.Content, hold *memory.Hold, err error) {
 	if b.ended && b.size() <= smallBody {
 		source := b.source
 		source.MaxSize = min(source.MaxSize, smallText)

@@ -12,7 +12,7 @@ import (
 // FaultOf returns a *Failure as the engine's fault, or nil if it is a verdict on the URL that no wait would change.
 func FaultOf(err error) *source.Fault {
 	f := failureOf(err)
-	if f == nil || f.Skipped || !f.Temporary && !f.unreachable && f.Status < http.StatusInternalServerError {
+	if f == nil || f.Skipped || f.Cause == causeWall || !f.Temporary && !f.unreachable && f.Status < http.StatusInternalServerError {
 		return nil
 	}
 	return &source.Fault{

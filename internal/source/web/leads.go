@@ -183,7 +183,7 @@ func (d *Document) merge(url string, linked Document) {
 	// The page's validators and lifetime say nothing of the other document.
 	d.forbidReuse()
 	if linked.Outcome != OK {
-		linked.Warnings = []string{"not read: " + cmp.Or(linked.Error, "its redirects lead nowhere that may be read")}
+		linked.Warnings = []string{notRead + cmp.Or(linked.Error, "its redirects lead nowhere that may be read")}
 	}
 	d.Warnings = slices.Clone(d.Warnings)
 	for _, warning := range linked.Warnings {

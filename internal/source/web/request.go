@@ -196,6 +196,9 @@ func (r *request) http(ctx context.Context) *http.Request {
 // judge returns the failure that a response's status stands for, if any. It notes where a redirect leads,
 // and holds the host if the server asks for that.
 func (c *Client) judge(res *response) *Failure {
+	if wall := wallOf(res.Response); wall != nil {
+		return wall
+	}
 	r := res.request
 	switch status := res.StatusCode; status {
 	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther, http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
