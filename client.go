@@ -80,14 +80,8 @@ func (c *Client) Submit(ctx context.Context, route Route) (id string, err error)
 	if err != nil {
 		return "", err
 	}
-	known := action.Builtin().Declare(route.CustomActions...)
-	offered, err := c.cluster.Bus.Offered(ctx, known.Unknown(plan))
-	if err != nil {
+	if err := c.checkActions(ctx, plan, route.CustomActions); err != nil {
 		return "", err
-	}
-	advice := func(string) string { return "start its worker first, or list it in Route.CustomActions" }
-	if err := known.Declare(offered...).CheckAdvising(plan, advice); err != nil {
-		return "", publicError(err)
 	}
 	n, err := c.cluster.Submit(ctx, id, plan)
 	if err != nil {
@@ -95,6 +89,16 @@ func (c *Client) Submit(ctx context.Context, route Route) (id string, err error)
 	}
 	c.start(ctx, n, plan)
 	return id, nil
+}
+
+func (c *Client) checkActions(ctx context.Context, plan *engine.Plan, custom []string) error {
+	known := action.Builtin().Declare(custom...)
+	offered, err := c.cluster.Bus.Offered(ctx, known.Unknown(plan))
+	if err != nil {
+		return err
+	}
+	advice := func(string) string { return "start its worker first, or list it in Route.CustomActions" }
+	return publicError(known.Declare(offered...).CheckAdvising(plan, advice))
 }
 
 // start starts the workflow of a navigation that is stored as running. A failure is no error of the
@@ -137,7 +141,7 @@ func (c *Client) Wait(ctx context.Context, id string) (Report, error) {
 
 // Status returns a navigation's report as it stands.
 func (c *Client) Status(ctx context.Context, id string) (Report, error) {
-	n, err := c.find(ctx, id)
+	n, err := c.resolve(ctx, id)
 	if err != nil {
 		return Report{}, err
 	}
@@ -195,7 +199,16 @@ func (c *Client) Resume(ctx context.Context, id string, options *ResumeOptions) 
 }
 
 func (c *Client) find(ctx context.Context, id string) (store.Navigation, error) {
-	n, err := c.cluster.Store.Find(ctx, id)
+	return lookUp(ctx, id, c.cluster.Store.Find)
+}
+
+// resolve also takes a schedule's name, for its current run.
+func (c *Client) resolve(ctx context.Context, id string) (store.Navigation, error) {
+	return lookUp(ctx, id, c.cluster.Store.Resolve)
+}
+
+func lookUp[T any](ctx context.Context, id string, find func(context.Context, string) (T, error)) (T, error) {
+	n, err := find(ctx, id)
 	if refusal, ok := errors.AsType[*store.UserError](err); ok && refusal.Missing {
 		err = fmt.Errorf("%w: %q", ErrNotFound, id)
 	}
@@ -203,7 +216,7 @@ func (c *Client) find(ctx context.Context, id string) (store.Navigation, error) 
 }
 
 func (c *Client) follow(ctx context.Context, id string, observer navigation.Observer) (store.Navigation, error) {
-	n, err := c.find(ctx, id)
+	n, err := c.resolve(ctx, id)
 	if err != nil {
 		return n, err
 	}

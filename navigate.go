@@ -47,6 +47,9 @@ func Navigate(route Route, options *Options) (*Navigation, error) {
 	if route.Delegate {
 		return nil, errors.New("only a cluster can delegate to peers: use Client.Submit, or leave Route.Delegate unset")
 	}
+	if route.Since != "" {
+		return nil, errors.New("only a cluster has navigations to compare with: use Client.Submit, or leave Route.Since unset")
+	}
 	o := valueOf(options)
 	actions, err := withBuiltin(o.Actions)
 	if err != nil {

@@ -53,6 +53,13 @@ type Report struct {
 	Lost int64
 	// Waiting lists the hosts whose documents are kept for later.
 	Waiting []Wait
+
+	// Stale counts those of Failed for which the baseline's description stands in.
+	Stale int64
+	// Held is set for a schedule's run that removes too much to become current: see [Client.Accept].
+	Held bool
+	// Changes is set once a run with a schedule or a baseline has navigated to its end.
+	Changes *Changes
 	// Datasets are those of the route that have been looked at.
 	Datasets []Dataset
 }
@@ -114,6 +121,9 @@ func newReport(r navigation.Report) Report {
 		Documents: r.Documents, Failed: r.Failed, Skipped: r.Skipped, Triples: r.Triples, Bytes: r.Bytes,
 		Actions: r.Actions, ActionsPending: r.ActionsPending, ActionsFailed: r.ActionsFailed, TestsTimedOut: r.TestsTimedOut,
 		Elapsed: time.Duration(r.Seconds.Total * float64(time.Second)), Hints: slices.Clone(r.Hints), Lost: r.Lost,
+	}
+	if report.Stale, report.Held = r.Stale, r.Held; r.Changes != nil {
+		report.Changes = new(Changes(*r.Changes))
 	}
 	for _, wait := range r.Waiting {
 		report.Waiting = append(report.Waiting, Wait(wait))

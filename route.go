@@ -56,6 +56,14 @@ type Route struct {
 	Budgets Budgets
 	Network Network
 
+	// Since names the baseline: a navigation, or a schedule for its current run. It needs a cluster. The baseline's
+	// descriptions stand in for those that are out of reach, until they are MaxStale old. The default for that is
+	// 30 days, and a negative one is never.
+	Since    string
+	MaxStale time.Duration
+	// OnlyChanged skips the firings that are as they were for the baseline.
+	OnlyChanged bool
+
 	// DryRun records firings and performs none.
 	DryRun bool
 	// ActionAttempts caps the attempts at one firing. The default is 8.
@@ -175,6 +183,8 @@ func (r Route) plan() (id string, plan *engine.Plan, err error) {
 			return "", nil, fmt.Errorf("an endpoint: %w", err)
 		}
 	}
+	full.Harvest = route.Harvest{Since: r.Since, MaxStale: r.MaxStale, OnlyChanged: r.OnlyChanged}
+	full.Network.Revalidate = r.Since != ""
 	if full.Seeds, err = e.expand(r.Seeds); err != nil {
 		return "", nil, err
 	}

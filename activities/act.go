@@ -15,6 +15,10 @@ import (
 	"github.com/nautilod/swget/workflows"
 )
 
+// mirrorDown is how many actions must have failed for good before a mirror request gets one attempt only. A large
+// run would otherwise wait out every back-off for hours, and keep the next, which catches up, from starting.
+const mirrorDown = 50
+
 // recordTime is how long an attempt's outcome waits for Postgres before it is given up as unknown.
 const recordTime = 30 * time.Second
 
@@ -74,6 +78,9 @@ func (a *Activities) Act(ctx context.Context, input workflows.Navigation, id int
 	defer everySecond(ctx, func(ctx context.Context) { _ = a.Cluster.Store.RenewAttempt(ctx, try, firing.Attempts) })()
 	setting.Started = n.StartedAt
 	ending := a.Actions.Attempt(ctx, setting, firing.Firing, firing.IdempotencyKey, firing.Counted)
+	if firing.Index == int(navigation.MirrorRequest) && ending.Status == navigation.ActionPending && n.ActionsFailed >= mirrorDown {
+		ending.Status = navigation.ActionFailed
+	}
 	a.Attempted(firing.Action, ending.Status == navigation.ActionSucceeded)
 	status, err := a.record(ctx, try, firing.Attempts, ending)
 	if err != nil || status != navigation.ActionPending {
@@ -89,7 +96,7 @@ func (a *Activities) record(ctx context.Context, try store.Try, attempt int, end
 	defer cancel()
 	for {
 		status, n, err := a.Cluster.Store.FinishAttempt(ctx, try, attempt, ending)
-		if err == nil && n.Progress().Ended {
+		if err == nil && !n.Navigates() {
 			a.Cluster.Bus.Announce(n.Number, n.Progress())
 		}
 		if err == nil || !store.Transient(err) || errors.Is(ctx.Err(), context.DeadlineExceeded) {

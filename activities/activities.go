@@ -47,7 +47,7 @@ type slice struct {
 	*Activities
 	input  workflows.Navigation
 	length time.Duration
-	// rests ends the slice when all that is left must wait.
+	// rests ends the slice when all that is left must wait, or is to be published.
 	rests      bool
 	navigation store.Navigation
 	dispatcher engine.Dispatcher
@@ -72,12 +72,22 @@ func (s *slice) dispatching(ctx context.Context, look func(context.Context) (sto
 			return work(ctx)
 		})
 	}
-	if err != nil {
-		return workflows.Slice{}, s.giveUp(ctx, s.input, err)
+	if err == nil {
+		return s.result(running), nil
 	}
+	if err = s.giveUp(ctx, s.input, err); err != nil {
+		// A harvest that has failed is still to be published.
+		if s.navigation, _ = s.read(ctx); s.navigation.Publishing() && s.navigation.Epoch == s.input.Epoch {
+			return s.result(true), nil
+		}
+	}
+	return workflows.Slice{}, err
+}
+
+func (s *slice) result(running bool) workflows.Slice {
 	report := s.navigation.Report()
 	report.Expression, report.Paged, report.StopReason = "", "", route.WithoutSecrets(report.StopReason)
-	return workflows.Slice{Running: running, Rest: s.navigation.Resting, Report: report}, nil
+	return workflows.Slice{Running: running, Rest: s.navigation.Resting, Report: report}
 }
 
 func (s *slice) openDispatcher(ctx context.Context) error {
@@ -103,6 +113,10 @@ func (a *Activities) giveUp(ctx context.Context, input workflows.Navigation, err
 		a.Cluster.Complain(input.Number, err)
 		return err
 	}
+	switch activity.GetInfo(ctx).ActivityType.Name {
+	case workflows.FiringsActivity, workflows.ActActivity, workflows.PublishActivity:
+		err = store.Unpublishable{Err: err}
+	}
 	if failure := a.Cluster.Fail(ctx, input.Number, err); failure != nil && store.Transient(failure) {
 		return failure
 	}
@@ -125,7 +139,7 @@ func (s *slice) follow(ctx context.Context, look func(context.Context) (store.Na
 			if running, err := s.refresh(ctx, look); err != nil || !running {
 				return false, err
 			}
-			if s.rests && s.navigation.Resting > 0 {
+			if s.rests && (s.navigation.Resting > 0 || s.navigation.Publishing()) {
 				return true, nil
 			}
 			tick.Reset(s.untilTick())
@@ -141,7 +155,7 @@ func (s *slice) follow(ctx context.Context, look func(context.Context) (store.Na
 			latest, s.finished = news.take()
 			n := &s.navigation
 			n.ToDereference, n.ToAsk, n.Actions, n.Loading = latest.ToDereference, latest.ToAsk, latest.Actions, latest.Loading
-			n.Results, n.Bytes, due = max(n.Results, latest.Results), max(n.Bytes, latest.Bytes), latest.Ended
+			n.Results, n.Bytes, due = max(n.Results, latest.Results), max(n.Bytes, latest.Bytes), latest.Ended || latest.Publishing
 		case <-tick.C:
 			s.finished, due = nil, true
 		case <-over:
@@ -188,7 +202,7 @@ func (s *slice) read(ctx context.Context) (store.Navigation, error) {
 
 // untilTick is a second, or less if the time budget ends sooner.
 func (s *slice) untilTick() time.Duration {
-	if n := s.navigation; n.Budgets.Timeout > 0 {
+	if n := s.navigation; n.Budgets.Timeout > 0 && !n.Publishing() {
 		return min(time.Second, max(n.Budgets.Timeout-n.Elapsed, 10*time.Millisecond))
 	}
 	return time.Second

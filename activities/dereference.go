@@ -17,7 +17,7 @@ func (a *Activities) Dereference(ctx context.Context, input workflows.Navigation
 
 func (s *slice) tick(ctx context.Context) (store.Navigation, error) {
 	n, err := s.Cluster.Store.Tick(ctx, s.input.Number, s.input.Epoch)
-	if err == nil && n.Progress().Ended {
+	if err == nil && !n.Navigates() {
 		s.Cluster.Bus.Announce(n.Number, n.Progress())
 	}
 	return n, err

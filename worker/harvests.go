@@ -15,6 +15,7 @@ import (
 // serveHarvests adds what scheduled harvests need to a standing worker.
 func (w *Worker) serveHarvests(poller temporal.Worker) {
 	h := &activities.Harvests{Cluster: w.cluster}
+	w.metrics.registry.MustRegister(newScheduleMetrics(w.cluster.Store))
 	poller.RegisterWorkflow(workflows.Harvest)
 	poller.RegisterActivityWithOptions(h.BeginRun, activity.RegisterOptions{Name: workflows.BeginRunActivity})
 	poller.RegisterActivityWithOptions(h.AwaitRun, activity.RegisterOptions{Name: workflows.AwaitRunActivity})

@@ -66,6 +66,7 @@ func (w *Worker) startPollers() error {
 	navigator.RegisterActivityWithOptions(a.Dereference, activity.RegisterOptions{Name: workflows.DereferenceActivity})
 	navigator.RegisterActivityWithOptions(a.Ask, activity.RegisterOptions{Name: workflows.AskActivity})
 	navigator.RegisterActivityWithOptions(a.Firings, activity.RegisterOptions{Name: workflows.FiringsActivity})
+	navigator.RegisterActivityWithOptions(a.Publish, activity.RegisterOptions{Name: workflows.PublishActivity})
 	navigator.RegisterActivityWithOptions(a.Cancel, activity.RegisterOptions{Name: workflows.CancelActivity})
 	if w.standing() {
 		w.serveHarvests(navigator)
@@ -106,7 +107,7 @@ func (w *Worker) prepare(n workflows.Navigation) (action.Setting, func(), error)
 		w.sessions.release(s)
 		return action.Setting{}, nil, err
 	}
-	return action.Setting{Plan: s.plan, Web: crawl.Web}, func() { w.sessions.release(s) }, nil
+	return action.Setting{Plan: s.plan, Web: crawl.Web, Mirror: s.mirror}, func() { w.sessions.release(s) }, nil
 }
 
 type actFunc func(ctx context.Context, n workflows.Navigation, firing int64) error

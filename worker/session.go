@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/nautilod/swget/internal/action"
 	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/store"
 )
@@ -21,6 +22,8 @@ type session struct {
 	plan    *engine.Plan
 	// crawl opens the sources at its first call, which a worker that only dispatches never makes.
 	crawl func() (*engine.Crawl, error)
+	// mirror is opened with the crawl, if the route has one.
+	mirror *action.Mirror
 	// running ends with the navigation.
 	running context.Context
 	end     context.CancelFunc
@@ -91,6 +94,11 @@ func (s *session) openCrawl() (crawl *engine.Crawl, err error) {
 		return nil, &store.UserError{Message: fmt.Sprintf("worker %s: %v", w.name, err)}
 	}
 	s.closers = append(s.closers, crawl.Close)
+	if url := s.plan.Route.Secrets.Mirror; url != "" {
+		if s.mirror, err = action.NewMirror(url, crawl.Web, w.cluster.Store.Mirror(n.Schedule, action.MirrorEndpoint(url))); err != nil {
+			return nil, err
+		}
+	}
 	stop, err := w.cluster.Bus.Watch(n.Number, func(progress engine.Progress) {
 		// Other workers' traffic counts against the same budget.
 		crawl.Meter.AtLeast(progress.Bytes)

@@ -24,6 +24,7 @@ const (
 	AskActivity         = "Ask"
 	FiringsActivity     = "Firings"
 	ActActivity         = "Act"
+	PublishActivity     = "Publish"
 	CancelActivity      = "Cancel"
 )
 
@@ -59,7 +60,8 @@ type Navigation struct {
 const DefaultHistoryLength = 4000
 
 // Navigate loads the datasets, and then is the paper's algorithm: while there are pairs to look up and the network
-// parameters allow, dereference them, evaluate their tests, and perform their actions. It returns the navigation's report.
+// parameters allow, dereference them, evaluate their tests, and perform their actions. A harvest is then published.
+// It returns the navigation's report.
 func Navigate(ctx workflow.Context, input Navigation) (navigation.Report, error) {
 	acts := startActs(ctx, input)
 	input.Open = nil
@@ -69,7 +71,10 @@ func Navigate(ctx workflow.Context, input Navigation) (navigation.Report, error)
 	}
 	workflow.Go(ctx, func(ctx workflow.Context) {
 		w.load(ctx)
-		workflow.Go(ctx, func(ctx workflow.Context) { w.navigate(ctx, DereferenceActivity) })
+		workflow.Go(ctx, func(ctx workflow.Context) {
+			w.navigate(ctx, DereferenceActivity)
+			w.publish(ctx)
+		})
 		workflow.Go(ctx, func(ctx workflow.Context) { w.navigate(ctx, AskActivity) })
 	})
 	workflow.Go(ctx, w.listen)
@@ -90,20 +95,30 @@ type walk struct {
 	report navigation.Report
 	// woken counts the signals.
 	woken int
-	over  bool
-	err   error
+	// navigated is set once a harvest is to be published.
+	navigated bool
+	over      bool
+	err       error
 }
 
 func (w *walk) load(ctx workflow.Context) {
-	for w.input.Load && !w.over {
-		w.slice(ctx, LoadActivity)
+	for w.input.Load && !w.over && !w.navigated {
+		w.slice(untilDone(ctx), LoadActivity)
 		w.input.Load = w.report.Loading
 	}
 }
 
 func (w *walk) navigate(ctx workflow.Context, activity string) {
+	for !w.over && !w.navigated {
+		w.slice(untilDone(ctx), activity)
+	}
+}
+
+// publish compares a harvest with its baseline, and waits for its mirror requests and its notice.
+func (w *walk) publish(ctx workflow.Context) {
 	for !w.over {
-		w.slice(ctx, activity)
+		// A comparison of millions of results cannot be cut into slices.
+		w.slice(workflow.WithStartToCloseTimeout(untilDone(ctx), 6*time.Hour), PublishActivity)
 	}
 }
 
@@ -111,8 +126,8 @@ func (w *walk) navigate(ctx workflow.Context, activity string) {
 func (w *walk) slice(ctx workflow.Context, activity string) {
 	var slice Slice
 	woken := w.woken
-	err := workflow.ExecuteActivity(untilDone(ctx), activity, w.input).Get(ctx, &slice)
-	w.err = cmp.Or(w.err, err)
+	err := workflow.ExecuteActivity(ctx, activity, w.input).Get(ctx, &slice)
+	w.err, w.navigated = cmp.Or(w.err, err), w.navigated || slice.Report.Publishing
 	if !w.over && slice.Report.ID != "" {
 		w.report, w.input.Elapsed = slice.Report, time.Duration(slice.Report.Seconds.Total*float64(time.Second))
 	}

@@ -31,6 +31,8 @@ type Setting struct {
 	Started time.Time
 	// Downloaded, if set, is told of the traffic of each download, by the goroutine that performs it.
 	Downloaded func(bytes int64)
+	// Mirror is set if the route has one.
+	Mirror *Mirror
 }
 
 // Call is one attempt at a firing's effect.
@@ -41,6 +43,8 @@ type Call struct {
 	Spec nautilod.Action
 	// Key is the same for every attempt at this firing, and for no other firing.
 	Key string
+	// Letter, if set, is the text of a mail, in place of the rows.
+	Letter string
 }
 
 // Action is a kind of effect.
@@ -95,20 +99,25 @@ func (s Set) Check(plan *engine.Plan) error {
 
 // HasEffects reports whether a plan's firings need more than recording.
 func HasEffects(plan *engine.Plan) bool {
-	return !plan.Route.DryRun && slices.ContainsFunc(plan.Automaton.Actions(),
-		func(a nautilod.Action) bool { return a.Name != navigation.Emit })
+	secrets := plan.Route.Secrets
+	return !plan.Route.DryRun && (secrets.Mirror != "" || secrets.Notify != "" ||
+		slices.ContainsFunc(plan.Automaton.Actions(), func(a nautilod.Action) bool { return a.Name != navigation.Emit }))
 }
 
-// Perform makes one attempt at a firing of the plan's action with the given index. The detail and
-// the error's text are fit for the audit.
+// Perform makes one attempt at a firing of the plan's action with the given index, or of a harvest's own.
+// The detail and the error's text are fit for the audit.
 func (s Set) Perform(ctx context.Context, setting Setting, index int, firing navigation.Firing, key string) (detail string, err error) {
-	perform := s[firing.Action].Perform
+	call, perform := Call{Setting: setting, Firing: firing, Key: key}, s[firing.Action].Perform
+	if index < 0 {
+		perform = own(navigation.OwnKind(index))
+	} else {
+		call.Spec = setting.Plan.Automaton.Actions()[index]
+	}
 	if perform == nil {
 		return "", Permanent(fmt.Errorf("this worker has no action %q", firing.Action))
 	}
 	ctx, cancel := context.WithTimeout(ctx, AttemptTime)
 	defer cancel()
-	call := Call{Setting: setting, Firing: firing, Spec: setting.Plan.Automaton.Actions()[index], Key: key}
 	defer func() {
 		if panicked := recover(); panicked != nil {
 			err = fmt.Errorf("the action panicked: %v", panicked)
@@ -124,7 +133,7 @@ func (s Set) Perform(ctx context.Context, setting Setting, index int, firing nav
 // navigation's own, so that they cannot crowd out its slices. Any other has a queue to itself, which
 // only the workers that know it poll.
 func Queue(navigationQueue, installation, name string) string {
-	if _, ok := Builtin()[name]; ok {
+	if _, ok := Builtin()[name]; ok || name == "" {
 		return navigationQueue + "-actions"
 	}
 	return "swget-" + installation + "-action-" + name

@@ -48,7 +48,7 @@ func (c Call) secrets() []string {
 	for _, login := range s.OAuth {
 		secrets = append(secrets, login.ClientSecret)
 	}
-	urls := []string{s.SMTP, s.Proxy, s.HTTPProxy, s.HTTPSProxy}
+	urls := []string{s.SMTP, s.Proxy, s.HTTPProxy, s.HTTPSProxy, s.Mirror, s.Notify}
 	for _, arg := range c.Spec.Args {
 		urls = append(urls, c.values(arg)...)
 	}

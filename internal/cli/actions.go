@@ -37,7 +37,7 @@ have the same for SQL.`,
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return withStore(cmd.Context(), func(s *store.Store) error {
 			// The audit outlives a prune.
-			n, err := s.FindEvenPruned(cmd.Context(), args[0])
+			n, err := s.ResolveEvenPruned(cmd.Context(), args[0])
 			if err != nil {
 				return mistake(err)
 			}

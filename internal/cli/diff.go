@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -23,22 +24,29 @@ func diffCommand() *cobra.Command {
 		GroupID: reading,
 		Short:   "Show the results and triples added and removed between two navigations",
 		Long: `Show the results and triples added and removed between two navigations. Given only the name of a
-schedule, it compares that schedule's last two complete runs.
+schedule, it compares that schedule's current run with the one that was current before.
 
   ! failed URL: …       NEW could not read the document; its triples are not listed as removed
   ! gone URL: …         NEW got 404 or 410; its triples are listed as removed
   ! recovered URL: …    OLD could not read it; its triples are listed as added
   - NODE, + NODE        a result
-  - S P O DOCUMENT .    a triple, in N-Quads; likewise +`,
+  - S P O DOCUMENT .    a triple, in N-Quads; likewise +
+
+--format patch writes the triples as RDF Patch, with each document as a graph.`,
 		Example: `  swget diff films-20261219-060000 films-20261220-060000
   swget diff films --only results
   swget diff monday tuesday --format jsonl`,
 		Args:              func(cmd *cobra.Command, args []string) error { return arguments(min(max(len(args), 1), 2))(cmd, args) },
 		ValidArgsFunction: completeIDs(2),
 	}
-	format := choice(cmd, "format", "the form of the changes", "text", "jsonl", "csv")
+	format := choice(cmd, "format", "the form of the changes", "text", "jsonl", "csv", "patch")
 	only := choice(cmd, "only", "compare only these", "all", "results", "triples")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *format == "patch" && *only == "results" {
+			return usage(errors.New("RDF Patch has triples only: leave out --only results, or choose another --format"))
+		} else if *format == "patch" {
+			*only = "triples"
+		}
 		return withStore(cmd.Context(), func(s *store.Store) error {
 			d, err := findDiff(cmd.Context(), s, args)
 			if err != nil {
@@ -54,12 +62,15 @@ schedule, it compares that schedule's last two complete runs.
 func findDiff(ctx context.Context, s *store.Store, args []string) (d harvest.Diff, err error) {
 	d.Store = s
 	if len(args) == 2 {
-		if d.Old, err = s.Find(ctx, args[0]); err == nil {
-			d.New, err = s.Find(ctx, args[1])
+		if d.Old, err = s.Resolve(ctx, args[0]); err == nil {
+			d.New, err = s.Resolve(ctx, args[1])
 		}
 		return d, err
 	}
-	runs, err := s.Runs(ctx, args[0], navigation.Complete, 2)
+	runs, err := s.AcceptedRuns(ctx, args[0], 2)
+	if err == nil {
+		err = warnOfLaterRuns(ctx, s, args[0], runs)
+	}
 	if err != nil {
 		return d, err
 	}
@@ -68,6 +79,18 @@ func findDiff(ctx context.Context, s *store.Store, args []string) (d harvest.Dif
 	}
 	d.Old, d.New = runs[1], runs[0]
 	return d, nil
+}
+
+// warnOfLaterRuns keeps an old diff from passing for today's.
+func warnOfLaterRuns(ctx context.Context, s *store.Store, name string, accepted []store.Navigation) error {
+	latest, err := s.Runs(ctx, name, "", 2)
+	for _, run := range latest {
+		if event, text := harvest.Trouble(run); event != "" && (len(accepted) == 0 || run.Number > accepted[0].Number) {
+			say("warning: a later run is left out: %s", output.Safe(text))
+			break
+		}
+	}
+	return err
 }
 
 func printDiff(ctx context.Context, d harvest.Diff, format string) error {
@@ -84,7 +107,7 @@ func printDiff(ctx context.Context, d harvest.Diff, format string) error {
 		counts[sort{c.Kind, c.Verb}]++
 		return write(c)
 	})
-	if flushing := flush(); err == nil {
+	if flushing := flush(err == nil); err == nil {
 		err = flushing
 	}
 	if err != nil {
@@ -99,7 +122,11 @@ func printDiff(ctx context.Context, d harvest.Diff, format string) error {
 	}
 	say("from %s to %s: %s", d.Old.ID, d.New.ID, strings.Join(parts, "; "))
 	if failed := counts[sort{harvest.Document, harvest.Failed}]; failed > 0 {
-		say("%s failed in %s: what is listed as removed may only have been out of reach", english.Plural(failed, "document", ""), d.New.ID)
+		consequence := "what is listed as removed may only have been out of reach"
+		if int64(failed) <= d.New.Stale {
+			consequence = "the baseline's descriptions stand in"
+		}
+		say("%s failed in %s: %s", english.Plural(failed, "document", ""), d.New.ID, consequence)
 	}
 	for _, n := range []store.Navigation{d.Old, d.New} {
 		if n.Status != navigation.Complete {
@@ -109,20 +136,19 @@ func printDiff(ctx context.Context, d harvest.Diff, format string) error {
 	return nil
 }
 
-func changeWriter(format string) (write func(harvest.Change) error, flush func() error, err error) {
+// changeWriter returns a flush that is told whether all the changes have been written.
+func changeWriter(format string) (write func(harvest.Change) error, flush func(whole bool) error, err error) {
+	if format == "patch" {
+		patch := harvest.NewPatch(os.Stdout)
+		return patch.Write, patch.Close, nil
+	}
 	if format == "text" {
 		out := bufio.NewWriter(os.Stdout)
-		return func(c harvest.Change) error { _, err := fmt.Fprintln(out, changeLine(c)); return err }, out.Flush, nil
+		return func(c harvest.Change) error { _, err := fmt.Fprintln(out, changeLine(c)); return err }, func(bool) error { return out.Flush() }, nil
 	}
 	rows, err := output.NewRows(os.Stdout, format, []string{"kind", "change", "node", "subject", "predicate", "object", "document", "error"})
 	if err != nil {
 		return nil, nil, err
-	}
-	optional := func(s string) (cell output.Cell) {
-		if s != "" {
-			cell = text(s)
-		}
-		return cell
 	}
 	return func(c harvest.Change) error {
 		row := []output.Cell{text(string(c.Kind)), text(string(c.Verb))}
@@ -138,7 +164,14 @@ func changeWriter(format string) (write func(harvest.Change) error, flush func()
 			row = append(row, cell)
 		}
 		return rows.Write(append(row, optional(c.Document), optional(c.Error)))
-	}, rows.Close, nil
+	}, func(bool) error { return rows.Close() }, nil
+}
+
+func optional(s string) (cell output.Cell) {
+	if s != "" {
+		cell = text(s)
+	}
+	return cell
 }
 
 func changeLine(c harvest.Change) string {

@@ -23,7 +23,8 @@ func pruneCommand() *cobra.Command {
 the rows of swget.actions and swget.action_attempts, unless --audit is given.
 
 A running navigation is never removed. One that can be resumed (paused, stopped, failed, or with failed
-firings) is removed only if it is named, or with --resumable.
+firings) is removed only if it is named, or with --resumable. --older-than keeps the current run of a
+schedule with --only-changed, --max-removed, --mirror, --notify or --keep.
 
 --older-than also removes this machine's indexes of datasets that have not been used for so long, unless
 a navigation that can go on needs them.`,
@@ -80,6 +81,9 @@ func sayPruned(p harvest.Pruning, done harvest.Pruned) {
 		say("%s %s", would, records)
 	} else if firings > 0 {
 		say("%s stay in swget.actions; --audit removes them too", records)
+	}
+	for _, n := range done.Needed {
+		say("kept %s, which is a baseline that is still needed", n.ID)
 	}
 	if len(done.Spared) > 0 {
 		say("kept %s that can be resumed, such as %s: to remove one, name it, or give --resumable",

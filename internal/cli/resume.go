@@ -114,6 +114,9 @@ func steerCommand(cmd *cobra.Command, steer func(*store.Store, context.Context, 
 	cmd.GroupID, cmd.Args, cmd.ValidArgsFunction = navigating, arguments(1), completeIDs(1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return withNavigation(cmd.Context(), args[0], func(s *store.Store, n store.Navigation) error {
+			if n.ID != args[0] {
+				return usage(fmt.Errorf("%s is a schedule: name one of its runs, or see swget schedule --help", args[0]))
+			}
 			n, err := steer(s, cmd.Context(), n.Number)
 			if err != nil {
 				return err

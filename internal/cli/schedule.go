@@ -25,20 +25,21 @@ func scheduleCommand() *cobra.Command {
 		Short:   "Run a route again and again",
 		Long: `A schedule runs a route at set times, for as long as swget serve or swget worker is running. Each run
 is a navigation named NAME-DATE-TIME (UTC). Runs never overlap, and one run makes up for an outage.`,
-		Example: "  swget schedule add films --cron '0 6 * * *' -f examples/films.yaml\n  swget schedule list\n  swget diff films",
+		Example: "  swget schedule add films --cron '0 6 * * *' -f examples/films.yaml\n  swget schedule list\n  swget results films\n  swget diff films",
 		// Without a Run, cobra would answer a mistyped subcommand with the help text and exit code 0.
 		Args: func(cmd *cobra.Command, args []string) error {
 			if len(args) > 0 {
-				return fmt.Errorf("unknown command %q for %q: choose from add, list, pause, resume, trigger, remove", args[0], cmd.CommandPath())
+				return fmt.Errorf("unknown command %q for %q: choose from add, list, show, pause, resume, trigger, accept, remove", args[0], cmd.CommandPath())
 			}
 			return nil
 		},
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(scheduleAddCommand(), scheduleListCommand(),
+	cmd.AddCommand(scheduleAddCommand(), scheduleListCommand(), scheduleShowCommand(),
 		onSchedule("pause", "Start no more runs; one that is under way goes on", pauseSchedule),
 		onSchedule("resume", "Start runs again, from the next time on", resumeSchedule),
 		onSchedule("trigger", "Start a run now, and print its ID", triggerSchedule),
+		onSchedule("accept", "Make the held run current, and print its ID", acceptSchedule),
 		onSchedule("remove", "Remove a schedule; its runs stay until they are pruned", removeSchedule))
 	return cmd
 }
@@ -59,7 +60,7 @@ has --revalidate=false, and downloads only those that changed.`,
 	zone := cmd.Flags().String("timezone", "UTC", "read --cron by the clock of this `ZONE`, such as Europe/Rome")
 	cmd.Flags().BoolVar(&d.Paused, "paused", false, "add it paused")
 	cmd.Flags().BoolVar(&d.Replace, "replace", false, "replace the schedule of that name, if there is one")
-	flags := routeflag.Bind(cmd.Flags())
+	flags := routeflag.BindSchedule(cmd.Flags())
 	cmd.Flags().Lookup("revalidate").DefValue = "true"
 	cmd.Flags().Lookup("save-graph").Usage = "dereference the results too, for swget diff and swget export; no `FILE` is written"
 	unattended := []string{"id", "ephemeral", "detach", "format", "report", "emit", "quiet"}
@@ -83,7 +84,7 @@ has --revalidate=false, and downloads only those that changed.`,
 				return usage(fmt.Errorf("--%s does not apply here: %s", name, howToReadRuns))
 			}
 		}
-		invocation, err := flags.ResolveSchedule(args[1:], os.Stdin)
+		invocation, err := flags.Resolve(args[1:], os.Stdin)
 		if err != nil {
 			return usage(err)
 		}
@@ -167,6 +168,18 @@ func triggerSchedule(ctx context.Context, c *cluster.Cluster, name string) error
 	return warnUnserved(ctx, c.Store, "this run waits for `swget resume "+n.ID+"`, or")
 }
 
+func acceptSchedule(ctx context.Context, c *cluster.Cluster, name string) error {
+	n, err := harvest.Accept(ctx, c, name)
+	if err != nil {
+		return err
+	}
+	if _, err := fmt.Println(n.ID); err != nil || n.Status != navigation.Running {
+		return err
+	}
+	say("%s is current, and runs until the mirror has caught up", n.ID)
+	return warnUnserved(ctx, c.Store, "the mirror waits for `swget resume "+n.ID+"`, or")
+}
+
 func removeSchedule(ctx context.Context, c *cluster.Cluster, name string) error {
 	if err := harvest.Remove(ctx, c, name); err != nil {
 		return err
@@ -197,7 +210,7 @@ func scheduleListCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			rows, err := output.NewRows(os.Stdout, *format, []string{"name", "cron", "timezone", "status", "next_run", "last_run", "last_status"})
+			rows, err := output.NewRows(os.Stdout, *format, []string{"name", "cron", "timezone", "status", "next_run", "last_run", "last_status", "current_run"})
 			if err != nil {
 				return err
 			}
@@ -209,9 +222,9 @@ func scheduleListCommand() *cobra.Command {
 				}
 				var last, ended output.Cell
 				for _, run := range schedule.Runs {
-					last, ended = text(run.ID), text(string(run.Status))
+					last, ended = text(run.ID), text(run.Standing())
 				}
-				row := []output.Cell{text(schedule.Name), text(schedule.Cron), text(schedule.Timezone), status, next, last, ended}
+				row := []output.Cell{text(schedule.Name), text(schedule.Cron), text(schedule.Timezone), status, next, last, ended, optional(schedule.Current)}
 				if err := rows.Write(row); err != nil {
 					return err
 				}

@@ -52,10 +52,10 @@ func withStore(ctx context.Context, use func(*store.Store) error) error {
 	})
 }
 
-// withNavigation runs a command on one stored navigation.
+// withNavigation runs a command on one stored navigation, or on the current run of a schedule.
 func withNavigation(ctx context.Context, id string, use func(*store.Store, store.Navigation) error) error {
 	return withStore(ctx, func(s *store.Store) error {
-		n, err := s.Find(ctx, id)
+		n, err := s.Resolve(ctx, id)
 		if err != nil {
 			return mistake(err)
 		}

@@ -54,8 +54,10 @@ type Crawl struct {
 	// begun is set once anything has been read.
 	begun     atomic.Bool
 	seedHosts func() map[string]bool
-	mu        sync.Mutex
-	watches   map[string]*watch
+	// vouched has the hosts that gave the baseline a document.
+	vouched sync.Map
+	mu      sync.Mutex
+	watches map[string]*watch
 }
 
 // NewCrawl opens a navigation's sources. Commits go on until life ends, whatever becomes of a batch's context.

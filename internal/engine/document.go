@@ -5,6 +5,7 @@ import (
 
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
+	"github.com/nautilod/swget/internal/rdf/content"
 	"github.com/nautilod/swget/internal/source/web"
 )
 
@@ -22,6 +23,11 @@ type Document struct {
 	Reused bool
 	// Lost marks a failure that is no dead link, and so makes the answer incomplete.
 	Lost bool
+	// ConfirmedAt is set for a failure that has its baseline's description or redirect: when that was last read.
+	ConfirmedAt time.Time
+	// Digest is that of the packed description. SameAs is one that says the same under other labels, if any does.
+	Digest content.Digest
+	SameAs int64
 	// Page is set for a page that was read.
 	Page *Page
 }
@@ -37,6 +43,9 @@ func (d *Document) count(counts *navigation.Counts, sign int64) {
 	counts.Bytes += max(sign, 0) * d.Bytes
 	if d.Lost {
 		counts.Lost += sign
+	}
+	if d.Stale() {
+		counts.Stale += sign
 	}
 }
 

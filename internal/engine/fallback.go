@@ -6,7 +6,6 @@ import (
 
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
-	"github.com/nautilod/swget/internal/source/web"
 )
 
 // With --web-fallback, a visit to an IRI that is no subject in its source goes on to the Web, as if redirected
@@ -25,7 +24,7 @@ func (p *Plan) FallsBack(node rdf.Term, g *rdf.Graph) bool {
 // fallBack returns a visit on its way to the Web, and false if the document is where it ends.
 func (p *Plan) fallBack(document *Document, visit Visit) (Visit, bool) {
 	g := document.Graph
-	if document.Source == "" || document.Outcome != web.OK || !p.FallsBack(visit.Node, g) {
+	if document.Source == "" || !document.Described() || !p.FallsBack(visit.Node, g) {
 		return visit, false
 	}
 	needed := p.Automaton.Incoming(visit.State)

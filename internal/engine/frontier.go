@@ -5,6 +5,7 @@ import (
 
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/content"
 )
 
 // Frontier keeps one navigation's pairs until they are handled, and what was found. It is safe for
@@ -38,6 +39,8 @@ type Frontier interface {
 type Packed interface {
 	// Size is roughly the memory that it takes.
 	Size() int
+	// Digest is equal for descriptions that are stored alike, to the byte.
+	Digest() content.Digest
 }
 
 // Demand says how much to lease for reading.
@@ -74,7 +77,9 @@ type Task struct {
 	// Known is the navigation's own record of the unit, and Earlier one that another navigation could lend.
 	// Either may be nil, and neither has its graph.
 	Known, Earlier *Document
-	Lease          int64
+	// Baseline is the description or redirect that a harvest's baseline has, or nil.
+	Baseline *Document
+	Lease    int64
 	// Claimed is the frontier's mark of which visits were there at the claim.
 	Claimed int
 	// Batch is the one that the task came in.
@@ -124,6 +129,8 @@ type Progress struct {
 	Epoch   int32 `json:"epoch"`
 	// Loading is set while pages of the datasets are left.
 	Loading bool `json:"loading,omitempty"`
+	// Publishing is set once a harvest has navigated.
+	Publishing bool `json:"publishing,omitempty"`
 	// Ended is set when the navigation no longer runs.
 	Ended bool `json:"ended,omitempty"`
 }
@@ -132,6 +139,6 @@ type Progress struct {
 func ProgressOf(s *navigation.State) Progress {
 	return Progress{
 		ToDereference: s.ToDereference, ToAsk: s.ToAsk, Results: s.Results, Actions: s.Actions, Bytes: s.Bytes,
-		Commits: s.Commits, Epoch: s.Epoch, Loading: s.Loading, Ended: s.Status != navigation.Running,
+		Commits: s.Commits, Epoch: s.Epoch, Loading: s.Loading, Publishing: s.Publishing(), Ended: s.Status != navigation.Running,
 	}
 }

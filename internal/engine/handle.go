@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/nautilod/swget/internal/source"
-	"github.com/nautilod/swget/internal/source/web"
 )
 
 // handle gets some tasks' descriptions, steps their pairs while each is in hand, and passes them to the committer.
@@ -44,10 +43,13 @@ func (c *Crawl) read(ctx context.Context, b *batch, tasks []*Task) ([]*Done, err
 		return c.told(began, []*Done{{Document: reusePage(first)}}), nil
 	case b.source == nil:
 		known := first.Known
-		return []*Done{{Again: known == nil || known.Outcome == web.OK && !known.Incoming.Covers(c.plan.incoming(first))}}, nil
+		return []*Done{{Again: known == nil || known.Described() && !known.Incoming.Covers(c.plan.incoming(first))}}, nil
 	case c.isFresh(first.Earlier):
 		b.watch.lent(first.URL)
 		return c.told(began, []*Done{{Document: reuse(first.Earlier)}}), nil
+	}
+	for _, task := range tasks {
+		c.vouch(task)
 	}
 	t := &tries{watch: b.watch, source: b.source, tasks: tasks}
 	err := t.run(ctx)
@@ -74,7 +76,7 @@ func (c *Crawl) without(b *batch, tasks []*Task, fault *source.Fault) []*Done {
 		}
 		d := failure(task.Unit, fault.Cause, fault.Detail)
 		// Nobody chose to do without the documents that a harvest gives up.
-		d.Status, d.Lost = fault.Status, d.Lost || c.plan.Harvest && host.State == Dead && host.Probe != ""
+		d.Status, d.Lost = fault.Status, d.Lost || c.plan.Harvest && host.State == Dead && (host.Probe != "" || c.isExpected(host.Name))
 		done[i].Document = d
 	}
 	return done
@@ -100,11 +102,11 @@ func (c *Crawl) step(ctx context.Context, h *handled) (err error) {
 		return nil
 	case document == nil:
 		document = d.Task.Known
+	default:
+		err = c.reconcile(ctx, d.Task, document)
 	}
-	if document.Description != 0 {
-		document.Graph, h.hold, err = c.graphs.load(ctx, document)
-	} else if document.Outcome == web.OK {
-		d.Packed, err = c.frontier.Pack(document.Graph)
+	if err == nil {
+		h.hold, err = c.describe(ctx, d, document)
 	}
 	var visits []Visit
 	if err == nil {
@@ -112,6 +114,7 @@ func (c *Crawl) step(ctx context.Context, h *handled) (err error) {
 	}
 	if err == nil && d.URL == "" {
 		d.Finding, err = c.plan.Step(ctx, document, visits)
+		d.Gists = c.plan.gists(&d.Finding, document.Graph)
 	}
 	if err == nil && d.Document == nil {
 		err = c.goOnward(ctx, d, document)

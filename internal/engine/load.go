@@ -43,6 +43,8 @@ type Paging struct {
 	Further, Moved []Visit
 	// Shifted says how the total of its list has changed, and Lost why it could not be had.
 	Shifted, Lost string
+	// Of are the datasets that a lost page belongs to, as places in [Plan.Paged].
+	Of []int
 }
 
 // Paged returns the URLs among the datasets, in an order that does not depend on the route's.
@@ -85,9 +87,10 @@ func (p *Plan) turn(d *Document, visits []Visit) *Paging {
 		case !role.MayBeGone(d.Status) && (!role.MayLackData() || d.Cause != web.CauseNotRDF):
 			paging.Lost = d.Error
 		}
+		paging.Of = append(paging.Of, visit.Page.Dataset)
 	}
 	if paging.Lost != "" {
-		return &Paging{Lost: d.URL + ": " + paging.Lost}
+		return &Paging{Lost: d.URL + ": " + paging.Lost, Of: paging.Of}
 	}
 	return paging
 }
@@ -130,7 +133,7 @@ func (r *recording) addPaging(paging *Paging) {
 		r.addPage(visit)
 		r.enqueue(visit)
 	}
-	if paging.Lost != "" && !r.doesWithout() && s.Status == navigation.Running {
+	if paging.Lost != "" && !r.doesWithout() && s.Status == navigation.Running && !r.standIn(paging) {
 		if s.Status, s.StopReason = navigation.Stopped, navigation.PageLost+paging.Lost; s.Documents == 0 {
 			s.Status = navigation.Failed
 		}

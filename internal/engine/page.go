@@ -182,7 +182,7 @@ func (c *Crawl) stepPage(d *Done) {
 	if document.Lost && d.Document == nil {
 		d.Paging, d.Again = nil, true
 	} else if document.Lost {
-		d.Again = !c.plan.doesWithout()
+		d.Again = !c.plan.doesWithout() && !c.plan.LendsDatasets
 	}
 }
 

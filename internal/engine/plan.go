@@ -23,8 +23,10 @@ type Plan struct {
 	Bindings []*Binding
 	// Versions are set by Identify.
 	Versions map[string]dataset.Version
-	// Harvest is set for a run that nobody attends. It waits for its seeds, and never stops as unreachable.
+	// Harvest is set for a run with a schedule or a baseline. It waits for its seeds, and never stops as unreachable.
 	Harvest bool
+	// LendsDatasets is set if the baseline can stand in for a dataset that cannot be read whole.
+	LendsDatasets bool
 }
 
 // Compile makes the plan for a route.

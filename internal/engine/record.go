@@ -6,6 +6,7 @@ import (
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/rdf"
+	"github.com/nautilod/swget/internal/rdf/content"
 	"github.com/nautilod/swget/internal/source/web"
 )
 
@@ -16,6 +17,8 @@ type Tables interface {
 	AddFound(ctx context.Context, f *Found) error
 	// AddFollowing stores what follows, and returns how much of it was new.
 	AddFollowing(ctx context.Context, f *Following) (Added, error)
+	// Delivered returns, of the firings on some subjects, those that were last performed for the baseline or since.
+	Delivered(ctx context.Context, subjects []content.Digest) (map[Gist]bool, error)
 }
 
 // Found is what the tasks of one commit found.
@@ -55,6 +58,9 @@ type Firing struct {
 	// Index is the action's place in the automaton.
 	Index  int
 	Status navigation.ActionStatus
+	// Gist is set with --only-changed, and Reason if that has skipped the firing.
+	Gist   Gist
+	Reason string
 }
 
 // Following is what follows from the pairs that a commit is the first to reach or to handle.
@@ -115,6 +121,9 @@ func (p *Plan) Record(ctx context.Context, s *navigation.State, tables Tables, f
 		if !pair.visited {
 			r.found.Pairs = append(r.found.Pairs, &pair.Entry)
 		}
+	}
+	if err := r.skipUnchanged(ctx, tables); err != nil {
+		return Progress{}, err
 	}
 	if err := tables.AddFound(ctx, &r.found); err != nil {
 		return Progress{}, err
@@ -273,9 +282,15 @@ func (r *recording) addFinding(f *Finding) {
 			r.found.Notes = append(r.found.Notes, &Entry[Note]{Value: Note{note, hostOfNode(note.Node), f.URL}})
 		}
 	}
-	for _, firing := range f.Firings {
+	if f.Gists == nil {
+		f.Gists = r.gists(f, nil)
+	}
+	for i, firing := range f.Firings {
 		if isNew(&r.fired, firingKey{firing.Action, firing.Node}) {
-			r.found.Firings = append(r.found.Firings, &Entry[Firing]{Value: r.firing(firing)})
+			entry := &Entry[Firing]{Value: r.firing(firing)}
+			if r.found.Firings = append(r.found.Firings, entry); f.Gists != nil {
+				entry.Value.Gist = f.Gists[i]
+			}
 		}
 	}
 }

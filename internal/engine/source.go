@@ -120,7 +120,7 @@ func (s graphSource) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
 		if done[i] = (&Done{Document: d}); read.Cause != "" {
 			continue
 		}
-		if known := task.Known; known != nil && known.Description != 0 {
+		if known := task.Known; known != nil && known.Description != 0 && !known.Stale() {
 			stored, err := s.crawl.frontier.Description(ctx, known.Description)
 			if err != nil {
 				return nil, err

@@ -23,6 +23,8 @@ type Finding struct {
 	SeedRead   bool
 	// SeedFailure names a seed that could not be dereferenced, and why.
 	SeedFailure string
+	// Gists are those of Firings, with --only-changed.
+	Gists []Gist
 	// Paging is set for a page.
 	Paging *Paging
 }

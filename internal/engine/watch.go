@@ -136,7 +136,7 @@ func (w *watch) fall(seen Host, url string, f *source.Fault, whole bool) (Host, 
 	}
 	c, h := w.crawl, w.host
 	h.Whole = h.Whole || whole || f.HostWide || len(w.refused) == maxRefused
-	h = c.plan.fall(h, f, c.plan.patience(h, f, c.isSeedHost(h.Name), c.begun.Load()), time.Now())
+	h = c.plan.fall(h, f, c.plan.patience(h, f, c.isExpected(h.Name), c.begun.Load()), time.Now())
 	if w.host.Asked && w.host.Until.After(h.Until) {
 		h.Asked, h.Until = true, w.host.Until
 	}

@@ -115,7 +115,7 @@ func (d Diff) from(ctx context.Context, document string, visit func(Change) erro
 	}
 	if d.Only == "" || d.Only == Triple {
 		err = d.Store.ChangedDocuments(ctx, d.Old.Number, d.New.Number, document, func(changed store.ChangedDocument) error {
-			if failed[changed.URL] {
+			if failed[changed.URL] && changed.New == 0 {
 				return nil
 			}
 			return d.triples(ctx, changed, visit)
@@ -135,11 +135,11 @@ func (d Diff) stillStored(ctx context.Context) error {
 }
 
 func (d Diff) flags(ctx context.Context) ([]Change, error) {
-	lost, err := d.Store.UnreadDocuments(ctx, d.Old.Number, d.New.Number)
+	lost, err := d.Store.UnreadDocuments(ctx, d.Old.Number, d.New.Number, true)
 	if err != nil {
 		return nil, err
 	}
-	found, err := d.Store.UnreadDocuments(ctx, d.New.Number, d.Old.Number)
+	found, err := d.Store.UnreadDocuments(ctx, d.New.Number, d.Old.Number, false)
 	var flags []Change
 	for _, unread := range lost {
 		verb := Failed
@@ -201,7 +201,8 @@ func (d Diff) blankResults(ctx context.Context) (removed, added map[rdf.Term]boo
 		}
 	}
 	err = d.Store.ChangedDocuments(ctx, d.Old.Number, d.New.Number, "", func(changed store.ChangedDocument) error {
-		if changed.Old == 0 || changed.New == 0 {
+		// A blank node of a dataset is a document too, but not the same one once its label has passed to another.
+		if changed.Old == 0 || changed.New == 0 || strings.HasPrefix(changed.URL, "_:") {
 			return nil
 		}
 		before, after, err := d.load(ctx, changed)

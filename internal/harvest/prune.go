@@ -1,6 +1,7 @@
 package harvest
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -28,6 +29,9 @@ type Pruned struct {
 	Navigations []store.Navigation
 	// Spared were old enough, but can be resumed.
 	Spared []store.Navigation
+	// Needed were old enough, but are the baseline of an unfinished navigation, or of the next run of a schedule that
+	// depends on it.
+	Needed []store.Navigation
 	// Descriptions counts those that no other navigation used.
 	Descriptions int64
 }
@@ -47,6 +51,14 @@ func Prune(ctx context.Context, s *store.Store, p Pruning) (done Pruned, err err
 		if len(p.IDs) == 0 && !p.Resumable && resumable(n) {
 			done.Spared = append(done.Spared, n)
 			continue
+		}
+		if len(p.IDs) == 0 {
+			if keep, err := needed(ctx, s, n); err != nil {
+				return done, err
+			} else if keep {
+				done.Needed = append(done.Needed, n)
+				continue
+			}
 		}
 		removed := p.DryRun
 		if !p.DryRun {
@@ -80,9 +92,36 @@ func (p Pruning) choose(ctx context.Context, s *store.Store) ([]store.Navigation
 		if n.Status == navigation.Running {
 			return nil, &store.UserError{Message: fmt.Sprintf("%s is running, so nothing was pruned: end it first with swget cancel %[1]s", id)}
 		}
+		if borrower, err := s.Borrower(ctx, n.Number); err != nil || borrower != "" {
+			return nil, cmp.Or[error](err, &store.UserError{Message: fmt.Sprintf(
+				"%s is the baseline of %s, so nothing was pruned: let that end first, or end it with swget cancel %[2]s", id, borrower)})
+		}
 		named = append(named, n)
 	}
 	return named, nil
+}
+
+func needed(ctx context.Context, s *store.Store, n store.Navigation) (bool, error) {
+	if borrower, err := s.Borrower(ctx, n.Number); err != nil || borrower != "" || !n.Accepted {
+		return borrower != "", err
+	}
+	current, err := s.AcceptedRuns(ctx, n.Schedule, 1)
+	if len(current) == 0 || current[0].Number != n.Number {
+		return false, err
+	}
+	row, err := s.FindSchedule(ctx, n.Schedule)
+	if err != nil {
+		return false, unlessMissing(err)
+	}
+	r, err := s.ScheduleRoute(ctx, row.Number)
+	return r.DependsOnCurrent(), err
+}
+
+func unlessMissing(err error) error {
+	if IsMissing(err) {
+		return nil
+	}
+	return err
 }
 
 // resumable reports whether swget resume, perhaps with --retry-failed, would have work to do.

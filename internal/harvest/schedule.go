@@ -31,8 +31,10 @@ type Schedule struct {
 	store.Schedule
 	// Next is in the schedule's time zone, and zero while it is paused.
 	Next time.Time
-	// Runs are the latest navigations, newest first. Only List fills them in.
+	// Runs are the latest navigations, newest first. Only List and Show fill them in, and Current.
 	Runs []store.Navigation
+	// Current is the ID of the current run, if there is one.
+	Current string
 }
 
 // A name leaves room in a navigation's ID for the time.
@@ -70,14 +72,35 @@ func List(ctx context.Context, s *store.Store, runs int) ([]Schedule, error) {
 	}
 	schedules := make([]Schedule, len(rows))
 	for i, row := range rows {
-		if schedules[i], err = withNext(row); err != nil {
-			return nil, err
-		}
-		if schedules[i].Runs, err = s.Runs(ctx, row.Name, "", runs); err != nil {
+		if schedules[i], err = withRuns(ctx, s, row, runs); err != nil {
 			return nil, err
 		}
 	}
 	return schedules, nil
+}
+
+// Show is List for one schedule.
+func Show(ctx context.Context, s *store.Store, name string, runs int) (Schedule, error) {
+	row, err := s.FindSchedule(ctx, name)
+	if err != nil {
+		return Schedule{}, err
+	}
+	return withRuns(ctx, s, row, runs)
+}
+
+func withRuns(ctx context.Context, s *store.Store, row store.Schedule, runs int) (Schedule, error) {
+	schedule, err := withNext(row)
+	if err == nil {
+		schedule.Runs, err = s.Runs(ctx, row.Name, "", runs)
+	}
+	if err != nil {
+		return schedule, err
+	}
+	current, err := s.AcceptedRuns(ctx, row.Name, 1)
+	for _, run := range current {
+		schedule.Current = run.ID
+	}
+	return schedule, err
 }
 
 func withNext(row store.Schedule) (Schedule, error) {

@@ -53,6 +53,7 @@ func Summary(w io.Writer, r navigation.Report) {
 	if r.Lost > 0 {
 		s.line("lost", counted(r.Lost, "document")+" that should be there could not be had, so results may be missing")
 	}
+	s.harvest(r)
 	if r.Actions > 0 || r.ActionsFailed > 0 {
 		s.line("actions", firings(r))
 		s.failedActions(r)

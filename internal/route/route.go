@@ -18,6 +18,7 @@ type Route struct {
 	Budgets Budgets `json:"budgets"`
 	Network Network `json:"network"`
 	Actions Actions `json:"actions"`
+	Harvest Harvest `json:"harvest,omitzero"`
 	// TestTimeout limits one test or one action's query on one node.
 	TestTimeout time.Duration `json:"test_timeout"`
 	// BreadthFirst takes pairs in the order found, and not those nearest to a final state first.
@@ -112,6 +113,9 @@ type Secrets struct {
 	SMTP    string   `json:"smtp,omitempty"`
 	// Logins are those of the endpoints, by their location.
 	Logins map[string]login.Login `json:"logins,omitempty"`
+	// Mirror and Notify are the URLs of those flags of a schedule.
+	Mirror string `json:"mirror,omitempty"`
+	Notify string `json:"notify,omitempty"`
 }
 
 // Header is sent to one host, and to no other.

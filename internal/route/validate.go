@@ -49,6 +49,9 @@ func (r Route) Validate() error {
 	if r.DatasetContained && !slices.ContainsFunc(r.Datasets, Source.IsURL) {
 		return errors.New("--dataset-contained reads the resources of a container: name one with --dataset URL")
 	}
+	if r.Secrets.NotifiesByMail() && r.Secrets.SMTP == "" && !r.DryRun {
+		return errors.New("--notify needs a mail server for that address: give --smtp URL or set SWGET_SMTP_URL")
+	}
 	return r.ValidateSettings()
 }
 
@@ -73,6 +76,7 @@ func (r Route) ValidateSettings() error {
 		r.validateText(),
 		r.validateSources(),
 		r.Actions.validate(),
+		r.validateHarvest(),
 		r.Secrets.validate(),
 	)
 }

@@ -9,7 +9,7 @@ import (
 // reused only under the variant that it was read with.
 func (r Route) Variant() [16]byte {
 	secrets := r.Secrets
-	secrets.SMTP = ""
+	secrets.SMTP, secrets.Mirror, secrets.Notify = "", "", ""
 	// Strings, numbers and flags only: it cannot fail.
 	text, _ := json.Marshal(struct {
 		Secrets                            Secrets

@@ -43,7 +43,7 @@ func scanAction(row pgx.CollectableRow) (Action, error) {
 	var text, kind string
 	var rows []byte
 	err := row.Scan(&a.ID, &a.Number, &a.Navigation, &a.Position, &a.Index, &a.Action, &text, &kind, &rows,
-		&a.Status, &a.IdempotencyKey, &a.FiredAt, &a.Attempts, &a.Counted, &a.Detail, &a.Due)
+		&a.Status, &a.IdempotencyKey, &a.FiredAt, &a.Attempts, &a.Counted, &a.Detail, &a.Due, &a.Reason)
 	if err != nil {
 		return a, err
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/nautilod/swget/internal/engine"
-	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
 // Commit implements [engine.Frontier], in one transaction.
@@ -26,7 +25,7 @@ func (f *Frontier) Commit(ctx context.Context, done []*engine.Done) (progress en
 		if err := conn.SendBatch(ctx, batch).Close(); err != nil {
 			return err
 		}
-		if len(finished) == 0 || t.navigation.Status != navigation.Running {
+		if len(finished) == 0 || !t.navigation.Navigates() {
 			// Left open, the transaction is rolled back.
 			progress = t.navigation.Progress()
 			return nil

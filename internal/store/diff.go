@@ -66,8 +66,9 @@ type UnreadDocument struct {
 }
 
 // UnreadDocuments returns, in order of URL, the documents that reader has and other asked for in vain.
-func (s *Store) UnreadDocuments(ctx context.Context, reader, other int32) ([]UnreadDocument, error) {
-	rows, _ := s.read.Query(ctx, sql("UnreadDocuments"), pgx.StrictNamedArgs{"reader": reader, "other": other})
+// With again, those that are stale in other count whatever reader has.
+func (s *Store) UnreadDocuments(ctx context.Context, reader, other int32, again bool) ([]UnreadDocument, error) {
+	rows, _ := s.read.Query(ctx, sql("UnreadDocuments"), pgx.StrictNamedArgs{"reader": reader, "other": other, "again": again})
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (d UnreadDocument, err error) {
 		err = row.Scan(&d.URL, &d.Status, &d.Error)
 		d.URL, d.Error = fromText(d.URL), fromText(d.Error)

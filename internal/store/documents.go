@@ -21,15 +21,23 @@ func withDocument(name string) string {
 
 // documentRow is a row of documents as read, perhaps all null from an outer join.
 type documentRow struct {
+	harvested
 	outcome, location, cause, failure, syntax, warnings, etag, lastModified, incoming, page pgtype.Text
 	status, triples, description                                                            pgtype.Int8
 	seeOther, lost                                                                          pgtype.Bool
 	freshUntil, fetchedAt                                                                   pgtype.Timestamptz
 }
 
+// harvested are the columns by which a document is held against an earlier copy.
+type harvested struct {
+	confirmedAt pgtype.Timestamptz
+	sameAs      pgtype.Int8
+	digest      pgtype.UUID
+}
+
 // targets returns what to scan into: the given ones, then the document's columns.
 func (r *documentRow) targets(first ...any) []any {
-	return append(first, &r.outcome, &r.status, &r.location, &r.seeOther, &r.cause, &r.failure, &r.syntax, &r.warnings,
+	return append(append(first, &r.confirmedAt, &r.sameAs, &r.digest), &r.outcome, &r.status, &r.location, &r.seeOther, &r.cause, &r.failure, &r.syntax, &r.warnings,
 		&r.etag, &r.lastModified, &r.freshUntil, &r.fetchedAt, &r.triples, &r.description, &r.lost, &r.incoming, &r.page)
 }
 
@@ -44,6 +52,7 @@ func (r *documentRow) document(unit engine.Unit) (d *engine.Document, err error)
 	d.Location, d.SeeOther, d.Cause = fromText(r.location.String), r.seeOther.Bool, fromText(r.cause.String)
 	d.Error, d.Syntax, d.FreshUntil = fromText(r.failure.String), r.syntax.String, r.freshUntil.Time
 	d.Validators = web.Validators{ETag: r.etag.String, LastModified: r.lastModified.String}
+	d.ConfirmedAt, d.SameAs, d.Digest = r.confirmedAt.Time, r.sameAs.Int64, r.digest.Bytes
 	if r.warnings.Valid {
 		d.Warnings = strings.Split(fromText(r.warnings.String), "\n")
 	}
@@ -109,6 +118,8 @@ func (t *tables) documentColumns(read []*engine.Done) args {
 		"lost":          column(all, func(d document) bool { return d.Lost }),
 		"fresh_until":   column(all, func(d document) pgtype.Timestamptz { return toTime(d.FreshUntil) }),
 		"fetched_at":    column(all, func(d document) pgtype.Timestamptz { return pgtype.Timestamptz{Time: d.FetchedAt, Valid: true} }),
+		"confirmed_at":  column(all, func(d document) pgtype.Timestamptz { return toTime(d.ConfirmedAt) }),
+		"same_as":       column(all, func(d document) int64 { return d.SameAs }),
 		"bytes":         column(all, func(d document) int64 { return d.Bytes }),
 		"triples":       column(all, func(d document) int32 { return int32(d.Triples) }),
 		"direct":        column(read, func(d *engine.Done) bool { return d.Direct }),

@@ -89,9 +89,9 @@ func (s *Snapshot) followRedirects(ctx context.Context, node rdf.Term, fate *Fat
 			return err
 		}
 		switch {
-		case document.Outcome == web.Redirect:
+		case document.Leads():
 			unit = engine.Unit{URL: rdf.DocumentURL(document.Location)}
-		case document.Outcome != web.OK:
+		case !document.Described():
 			fate.Failure = document
 			return nil
 		case unit.Source != "" && s.plan.Route.WebFallback && node.Kind == rdf.KindIRI:

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/nautilod"
@@ -29,6 +30,8 @@ func markNew[K comparable, T any](keys []K, entries []*engine.Entry[T], scan fun
 		return nil
 	})
 }
+
+func orNull(k key) pgtype.UUID { return pgtype.UUID{Bytes: k, Valid: k != key{}} }
 
 func scanKey(row pgx.Rows, k *key) error { return row.Scan(k) }
 
@@ -100,6 +103,9 @@ func (t *tables) queueFirings(batch *pgx.Batch, firings []*engine.Entry[engine.F
 		"indexes":  column(firings, func(e firing) int32 { return int32(e.Value.Index) }),
 		"actions":  column(firings, func(e firing) string { return e.Value.Action }),
 		"statuses": column(firings, func(e firing) string { return string(e.Value.Status) }),
+		"subjects": column(firings, func(e firing) pgtype.UUID { return orNull(e.Value.Gist.Subject) }),
+		"wholes":   column(firings, func(e firing) pgtype.UUID { return orNull(e.Value.Gist.Whole) }),
+		"reasons":  column(firings, func(e firing) string { return e.Value.Reason }),
 		"nodes":    column(nodes, node.short),
 		"types":    column(nodes, func(n node) string { return n.kind }),
 	}).Query(markNew(keys, firings, scanKey))

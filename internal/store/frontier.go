@@ -106,6 +106,7 @@ func (f *Frontier) Claim(ctx context.Context, lease int64) (*engine.Batch, error
 		claimed.Tasks = append(claimed.Tasks, task)
 		return err
 	}))
+	f.queueBaseline(batch, lease, claimed)
 	batch.Queue(sql("HostOfLease"), args{"navigation": f.number, "lease": lease, "variant": f.variant, "grudge": engine.GrudgeTime}).
 		Query(each(func(row pgx.Rows) (err error) {
 			claimed.Host, err = scanHost(row)

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -70,10 +71,20 @@ func (s *Store) Cancel(ctx context.Context, number int32) (Navigation, error) {
 	})
 }
 
+// Unpublishable is a cause of failure that would keep a harvest from being published too.
+type Unpublishable struct{ Err error }
+
+func (u Unpublishable) Error() string { return u.Err.Error() }
+func (u Unpublishable) Unwrap() error { return u.Err }
+
 // Fail ends a running navigation that cannot go on. It can be resumed once the cause is removed.
+// A harvest is published first, unless the cause is [Unpublishable].
 func (s *Store) Fail(ctx context.Context, number int32, cause error) (Navigation, error) {
 	return s.change(ctx, number, func(n *Navigation, _ *pgx.Batch) error {
-		if n.Status == navigation.Running {
+		if _, atOnce := errors.AsType[Unpublishable](cause); atOnce && n.Status == navigation.Running && n.Stage != navigation.Plain {
+			n.Stage = navigation.Published
+		}
+		if n.Navigates() {
 			n.Status, n.StopReason = navigation.Failed, cause.Error()
 		}
 		return nil

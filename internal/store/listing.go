@@ -17,14 +17,20 @@ import (
 // Its stored status is complete.
 const Incomplete = "incomplete"
 
+// Held is the standing of a run that reached its end, and removes too much to become current. Its stored status is complete too.
+const Held = "held"
+
 // Standings are the words that Standing returns.
 var Standings = []string{
-	string(navigation.Running), string(navigation.Paused), string(navigation.Stopped), string(navigation.Complete), Incomplete,
+	string(navigation.Running), string(navigation.Paused), string(navigation.Stopped), string(navigation.Complete), Incomplete, Held,
 	string(navigation.Cancelled), string(navigation.Failed), string(Pruned),
 }
 
 // Standing returns the status as people are shown it.
 func (n *Navigation) Standing() string {
+	if n.Status == navigation.Complete && n.Held {
+		return Held
+	}
 	if n.Status == navigation.Complete && n.Report().Incomplete() {
 		return Incomplete
 	}
@@ -53,7 +59,7 @@ type NavigationFilter struct {
 func (s *Store) Navigations(ctx context.Context, f NavigationFilter, before int32) iter.Seq2[Navigation, error] {
 	const page = 200
 	statuses := append([]string{}, f.Standings...)
-	if slices.Contains(statuses, Incomplete) {
+	if slices.Contains(statuses, Incomplete) || slices.Contains(statuses, Held) {
 		statuses = append(statuses, string(navigation.Complete))
 	}
 	return func(yield func(Navigation, error) bool) {

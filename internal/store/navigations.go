@@ -21,6 +21,10 @@ type Navigation struct {
 	// Number is the navigation's key in every other table.
 	Number   int32
 	Schedule string
+	// Baseline is the number of the navigation that it is compared with, or 0.
+	Baseline int32
+	// Accepted is set if it has been its schedule's current run, or is.
+	Accepted bool
 	// Quiet is how long the workflow's next sign of life is overdue, and Resting how long it will still sleep.
 	Quiet, Resting time.Duration
 
@@ -31,7 +35,8 @@ type Navigation struct {
 func (n *Navigation) Progress() engine.Progress { return engine.ProgressOf(&n.State) }
 
 func (n *Navigation) scan(row pgx.Row) error {
-	err := row.Scan(&n.Number, &n.Epoch, &n.ID, &n.Expression, &n.Schedule, &n.Status, &n.StopReason,
+	err := row.Scan(&n.Baseline, &n.Stage, &n.Outcome, &n.Held, &n.Accepted, &n.Changes, &n.Stale,
+		&n.Number, &n.Epoch, &n.ID, &n.Expression, &n.Schedule, &n.Status, &n.StopReason,
 		&n.Budgets.MaxDocuments, &n.Budgets.MaxResults, &n.Budgets.MaxBytes, &n.Budgets.Timeout,
 		&n.StartedAt, &n.FinishedAt, &n.Quiet, &n.Commits, &n.salt,
 		&n.Elapsed, &n.TestTime, &n.ActionTime, &n.Results, &n.Pairs, &n.ToDereference, &n.ToAsk,
@@ -56,6 +61,7 @@ func queueSave(batch *pgx.Batch, n *Navigation) {
 	n.Settle()
 	batch.Queue(sql("SaveNavigation"), args{
 		"navigation": n.Number, "status": n.Status, "stop_reason": toMessage(n.StopReason), "commits": n.Commits,
+		"stage": n.Stage, "outcome": n.Outcome, "stale": n.Stale,
 		"test_time": n.TestTime, "action_time": n.ActionTime, "results": n.Results, "pairs": n.Pairs,
 		"to_dereference": n.ToDereference, "to_ask": n.ToAsk, "documents": n.Documents, "failed": n.Failed,
 		"skipped": n.Skipped, "lost": n.Lost, "triples": n.Triples, "bytes": n.Bytes, "warnings": n.Warnings,
@@ -102,6 +108,9 @@ func (s *Store) Create(ctx context.Context, id, schedule string, plan *engine.Pl
 		return Navigation{}, false, err
 	}
 	settings["id"], settings["schedule"], settings["expression"] = id, schedule, toText(plan.Route.PublicExpression())
+	if settings["baseline"], err = s.chooseBaseline(ctx, id, schedule, plan); err != nil {
+		return Navigation{}, false, err
+	}
 	var n Navigation
 	created := false
 	err = s.transaction(ctx, func(conn *pgx.Conn) error {
@@ -207,6 +216,7 @@ func (s *Store) Plan(ctx context.Context, number int32) (*engine.Plan, error) {
 	if err != nil {
 		return nil, &UserError{Message: err.Error()}
 	}
-	plan.Harvest = scheduled
-	return plan, nil
+	plan.Harvest = scheduled || r.Harvest.Since != ""
+	plan.LendsDatasets, err = s.lendsDatasets(ctx, number, plan)
+	return plan, err
 }

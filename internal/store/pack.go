@@ -133,6 +133,9 @@ func (b block) unpack(builder *rdf.Builder, subjects []string, lengths []int32) 
 	}
 }
 
+// Digest implements [engine.Packed].
+func (p *Packed) Digest() [16]byte { return p.digest }
+
 // Size is roughly the memory that the description takes. A nil description takes none.
 func (p *Packed) Size() int {
 	size := 0

@@ -35,9 +35,13 @@ func (s *Store) EndedBefore(ctx context.Context, age time.Duration) ([]Navigatio
 }
 
 // Prune deletes what a navigation found, and with audit its firings too, in one transaction. It does
-// nothing, and returns false, if the navigation is running or has been resumed since seen was read.
+// nothing, and returns false, if the navigation is running, has been resumed since seen was read, or is
+// the baseline of an unfinished one.
 // The descriptions are left to Sweep.
 func (s *Store) Prune(ctx context.Context, seen Navigation, audit bool) (pruned bool, err error) {
+	if borrower, err := s.Borrower(ctx, seen.Number); err != nil || borrower != "" {
+		return false, err
+	}
 	err = pgx.BeginFunc(ctx, s.read, func(tx pgx.Tx) error {
 		var n Navigation
 		err := n.scan(tx.QueryRow(ctx, selectNavigations("LockedByNumber"), seen.named()))

@@ -45,8 +45,10 @@ func (s *Store) Resume(ctx context.Context, number int32, plan *engine.Plan, ret
 		}
 		// No seed was read, so nothing was learnt that trying the seeds again could contradict.
 		seedless := n.Status == navigation.Failed && !n.SeedRead && n.ToDereference+n.ToAsk == 0
-		n.Epoch, n.Status, n.StopReason, n.Budgets, n.Quiet, n.Resting = n.Epoch+1, navigation.Running, "", plan.Route.Budgets, 0, 0
+		n.Epoch, n.Budgets, n.Quiet, n.Resting = n.Epoch+1, plan.Route.Budgets, 0, 0
+		n.Reopen(retry.Documents)
 		batch = &pgx.Batch{}
+		batch.Queue(sql("Rebase"), n.named())
 		batch.Queue(sql("ReplaceRoute"), settings)
 		batch.Queue(sql("OpenEpoch"), n.named())
 		if retry.Actions {

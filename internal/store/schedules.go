@@ -24,6 +24,8 @@ type Schedule struct {
 	CreatedAt      time.Time
 	// DueAt is the first time of the schedule that no run has covered.
 	DueAt time.Time
+	// SucceededAt is when a run last became current with nothing missing, if one has.
+	SucceededAt *time.Time
 }
 
 // ErrOverlap says that another run of the navigation's schedule is running.

@@ -103,6 +103,7 @@ type Fetch struct {
 	Triples   int64     `json:"triples"`
 	Bytes     int64     `json:"bytes"`
 	Reused    bool      `json:"reused"`
+	Stale     bool      `json:"stale"`
 	FetchedAt time.Time `json:"fetched_at"`
 
 	key key
@@ -140,7 +141,7 @@ func (s *Store) EachFetch(ctx context.Context, number int32, filter FetchFilter,
 	return each(func(row pgx.Rows) error {
 		var f Fetch
 		err := row.Scan(&f.URL, &f.Outcome, &f.Status, &f.Location, &f.Cause, &f.Error, &f.Syntax, &f.Warnings,
-			&f.Triples, &f.Bytes, &f.Reused, &f.FetchedAt, &f.key)
+			&f.Triples, &f.Bytes, &f.Reused, &f.Stale, &f.FetchedAt, &f.key)
 		if err != nil {
 			return err
 		}

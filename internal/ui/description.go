@@ -76,7 +76,7 @@ func (s *server) documentOf(ctx context.Context, o opened) (document *engine.Doc
 	}
 	for range web.MaxRedirects + 1 {
 		document, err = s.cluster.Store.Document(ctx, o.navigation.Number, engine.Unit{URL: rdf.DocumentURL(url)})
-		if document == nil || document.Outcome != web.Redirect {
+		if document == nil || !document.Leads() {
 			break
 		}
 		url = document.Location

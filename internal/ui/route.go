@@ -33,7 +33,8 @@ var (
 	routeSettings = slices.Concat(resumeSettings, []string{
 		"both-ways", "domains", "max-der-triples", "keep-skipped", "exact-iris", "strict", "dry-run", "breadth-first", "sparql",
 	})
-	allowedActions = []string{navigation.Emit, "sendEmail", "post", "put"}
+	scheduleSettings = []string{"max-stale", "only-changed", "max-removed", "keep"}
+	allowedActions   = []string{navigation.Emit, "sendEmail", "post", "put"}
 )
 
 // draft is a route as the API takes and gives it.

@@ -9,20 +9,22 @@ import (
 	"github.com/nautilod/swget/internal/route"
 )
 
-const shownRuns = 10
+const shownRuns = 30
 
 type schedule struct {
-	Name       string    `json:"name"`
-	Cron       string    `json:"cron"`
-	Timezone   string    `json:"timezone"`
-	Paused     bool      `json:"paused"`
-	Expression string    `json:"expression"`
-	Next       time.Time `json:"next,omitzero"`
-	Runs       []report  `json:"runs"`
+	Name        string     `json:"name"`
+	Cron        string     `json:"cron"`
+	Timezone    string     `json:"timezone"`
+	Paused      bool       `json:"paused"`
+	Expression  string     `json:"expression"`
+	Next        time.Time  `json:"next,omitzero"`
+	Runs        []report   `json:"runs"`
+	Current     string     `json:"current,omitempty"`
+	SucceededAt *time.Time `json:"succeeded_at,omitempty"`
 }
 
 func scheduleOf(s harvest.Schedule) schedule {
-	return schedule{s.Name, s.Cron, s.Timezone, s.Paused, route.Masked(s.Expression), s.Next, convert(s.Runs, reportOf)}
+	return schedule{s.Name, s.Cron, s.Timezone, s.Paused, route.Masked(s.Expression), s.Next, convert(s.Runs, reportOf), s.Current, s.SucceededAt}
 }
 
 func (s *server) schedules(r *http.Request) (page[schedule], error) {
@@ -37,6 +39,8 @@ func (s *server) addSchedule(r *http.Request) (schedule, error) {
 		Timezone string `json:"timezone"`
 		Paused   bool   `json:"paused"`
 		Route    draft  `json:"route"`
+		// Settings are the flags that only a schedule has.
+		Settings settings `json:"settings"`
 	}](r)
 	if err != nil {
 		return schedule{}, err
@@ -47,6 +51,9 @@ func (s *server) addSchedule(r *http.Request) (schedule, error) {
 	}
 	plan, err := s.plan(r.Context(), request.Route)
 	if err != nil {
+		return schedule{}, err
+	}
+	if err := request.Settings.apply(&plan.Route, scheduleSettings); err != nil {
 		return schedule{}, err
 	}
 	if _, given := request.Route.Settings["revalidate"]; !given {
@@ -68,6 +75,11 @@ func (s *server) resumeSchedule(r *http.Request) (schedule, error) {
 
 func (s *server) triggerSchedule(r *http.Request) (report, error) {
 	n, err := harvest.Trigger(r.Context(), s.cluster, r.PathValue("name"))
+	return reportOf(n), err
+}
+
+func (s *server) acceptSchedule(r *http.Request) (report, error) {
+	n, err := harvest.Accept(r.Context(), s.cluster, r.PathValue("name"))
 	return reportOf(n), err
 }
 

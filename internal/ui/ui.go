@@ -69,6 +69,7 @@ func New(c *cluster.Cluster, config Config) (http.Handler, error) {
 		"POST /api/schedules/{name}/pause":   answer(s, s.pauseSchedule),
 		"POST /api/schedules/{name}/resume":  answer(s, s.resumeSchedule),
 		"POST /api/schedules/{name}/trigger": answer(s, s.triggerSchedule),
+		"POST /api/schedules/{name}/accept":  answer(s, s.acceptSchedule),
 		"DELETE /api/schedules/{name}":       answer(s, s.removeSchedule),
 		"GET /api/diff":                      list(s, s.diff),
 	} {

@@ -31,6 +31,8 @@ type Report struct {
 	Failed    int64 `json:"failed"`
 	// Lost counts those of Failed that are no dead links, so that results may be missing.
 	Lost int64 `json:"lost"`
+	// Stale counts those of Failed for which the baseline's description stands in.
+	Stale int64 `json:"stale"`
 	// Skipped counts what a flag, robots.txt or the address guard excluded.
 	Skipped int64 `json:"skipped"`
 	Triples int64 `json:"triples"`
@@ -50,6 +52,12 @@ type Report struct {
 	Loading bool `json:"loading,omitempty"`
 	// Paged is a document that was dereferenced although it has a next page, which only --dataset reads.
 	Paged string `json:"paged,omitempty"`
+	// Publishing is set while a harvest that has navigated waits for its mirror or its notice.
+	Publishing bool `json:"publishing,omitempty"`
+	// Held is set if a run removes more than --max-removed allows, and has not been accepted.
+	Held bool `json:"held,omitempty"`
+	// Changes is set for a harvest that has navigated to its end.
+	Changes *Changes `json:"changes,omitempty"`
 	// Waiting lists the hosts whose documents wait in the frontier.
 	Waiting []Wait `json:"waiting,omitempty"`
 	// Trouble says which of swget's own services keeps a running navigation waiting.

@@ -37,8 +37,8 @@ type Counts struct {
 	// ToDereference and ToAsk split the frontier by whether the document is still to be fetched.
 	ToDereference, ToAsk       int64
 	Documents, Failed, Skipped int64
-	// Lost counts the failed documents that are no dead links.
-	Lost                                   int64
+	// Lost counts the failed documents that are no dead links, and Stale those with their baseline's description.
+	Lost, Stale                            int64
 	Triples, Bytes                         int64
 	Warnings, TestsTimedOut                int64
 	Actions, ActionsPending, ActionsFailed int64

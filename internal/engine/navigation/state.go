@@ -10,6 +10,7 @@ import (
 // State is a navigation without its route, as every frontier keeps it.
 type State struct {
 	Counts
+	Harvest
 	ID         string
 	Expression string
 	Status     Status
@@ -44,15 +45,16 @@ type Wait struct {
 
 // Settle ends a running navigation if it is over.
 func (s *State) Settle() {
-	if s.Status == Running {
+	if s.Navigates() {
 		s.Status, s.StopReason = s.Verdict(s.Budgets)
 	}
+	s.postponeEnd()
 }
 
 // Await is Settle for a navigation that waits for these hosts. idle says that it has nothing else to do. It returns
 // how long that will last, as far as is known.
 func (s *State) Await(waits []Wait, idle bool) time.Duration {
-	if s.Settle(); s.Status != Running || !idle || len(waits) == 0 {
+	if s.Settle(); !s.Navigates() || !idle || len(waits) == 0 {
 		return 0
 	}
 	if !slices.ContainsFunc(waits, func(w Wait) bool { return !w.Unreachable }) {
@@ -76,6 +78,7 @@ func (s *State) Report() Report {
 		Documents: s.Documents, Failed: s.Failed, Skipped: s.Skipped, Lost: s.Lost, Triples: s.Triples, Bytes: s.Bytes,
 		Actions: s.Actions, ActionsPending: s.ActionsPending, ActionsFailed: s.ActionsFailed,
 		TestsTimedOut: s.TestsTimedOut, Warnings: s.Warnings, Loading: s.Loading, Paged: s.Paged,
+		Stale: s.Stale, Held: s.Held, Changes: s.Changes, Publishing: s.Publishing(),
 		Seconds: Cost(s.Elapsed, s.TestTime, s.ActionTime),
 	}
 }

@@ -69,6 +69,7 @@ func bind(fs *pflag.FlagSet, command scope) *Flags {
 			continue
 		}
 		flag := fs.VarPF(flagValue{f, s.name, s.shape}, s.name, shorthand(s.name), s.help)
+		flag.Hidden = command&forSchedule == 0 && slices.Contains(scheduleOnly, s.name) || command&forSchedule != 0 && s.name == "since"
 		// On resume a setting defaults to what the navigation had.
 		if command != forResume || s.name == "format" {
 			flag.DefValue = shownDefault(s.name)

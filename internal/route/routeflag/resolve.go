@@ -1,6 +1,7 @@
 package routeflag
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -58,7 +59,7 @@ func (f *Flags) merge(file *routeFile) (*draft, error) {
 	if s.SMTP == "" {
 		s.SMTP = env.SMTP
 	}
-	return d, f.checkConflicts(d)
+	return d, cmp.Or(f.checkConflicts(d), f.fitHarvest(d, file))
 }
 
 // resolveQuestion sets the seeds and the expression.

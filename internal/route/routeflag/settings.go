@@ -19,6 +19,7 @@ const (
 	forRun scope = 1 << iota
 	forResume
 	forFetch // describe and query
+	forSchedule
 
 	forNavigation = forRun | forResume
 	forAll        = forNavigation | forFetch
@@ -122,6 +123,14 @@ func settings(d *draft) []setting {
 		{"smtp", forNavigation, single, into(&r.Secrets.SMTP, parseText), "send mail through this `URL` instead of $SWGET_SMTP_URL"},
 		{"mail-to", forNavigation, single, into(&a.MailTo, parseText), "recipient `ADDRESS` for a sendEmail that names none"},
 		{"mail-from", forNavigation, single, into(&a.MailFrom, parseText), "sender `ADDRESS` for sendEmail"},
+
+		{"since", forRun, single, into(&r.Harvest.Since, parseID), "take the navigation or schedule `ID` as the baseline, whose descriptions stand in for those out of reach"},
+		{"max-stale", forRun, single, into(&r.Harvest.MaxStale, parseMaxStale), "let a baseline's description stand in until it has this `AGE`; 0 is never"},
+		{"only-changed", forRun, toggle, into(&r.Harvest.OnlyChanged, parseBool), "skip the firings that are as they were for the baseline"},
+		{"max-removed", forRun, single, into(&r.Harvest.MaxRemoved, route.ParseShare), "hold a run that would remove more than `N` results, or N%, until it is accepted"},
+		{"mirror", forRun, single, into(&r.Secrets.Mirror, parseText), "keep the Graph Store at this `URL` equal to the current run; a login is USER:PASSWORD@ or :TOKEN@"},
+		{"notify", forRun, single, into(&r.Secrets.Notify, parseText), "tell this webhook or mailto: `URL` of a run that fails, ends incomplete or is held"},
+		{"keep", forRun, single, into(&r.Harvest.Keep, parseCount[int]), "prune all but the last `N` runs, and the current one"},
 	}
 }
 
@@ -130,6 +139,7 @@ func shownDefault(name string) string {
 	r := route.Default()
 	return map[string]string{
 		"format":          "text",
+		"max-stale":       "30d",
 		"test-timeout":    r.TestTimeout.String(),
 		"per-host":        fmt.Sprint(r.Network.PerHost),
 		"rate":            fmt.Sprint(r.Network.Rate),

@@ -165,7 +165,7 @@ func (c *Cluster) Adopt(ctx context.Context, seen store.Navigation, queue string
 	}
 	plan, err := c.Store.Plan(ctx, seen.Number)
 	if err != nil && !store.Transient(err) {
-		return c.Fail(ctx, seen.Number, err)
+		return c.Fail(ctx, seen.Number, store.Unpublishable{Err: err})
 	} else if err != nil {
 		return err
 	}

@@ -69,6 +69,9 @@ func (t *Tail) Drain(ctx context.Context) (store.Navigation, error) {
 			return n, err
 		}
 		for _, action := range page {
+			if action.Index < 0 || action.Reason == navigation.Unchanged {
+				continue
+			}
 			if err := t.Observer.Firing(action.Firing.Firing); err != nil {
 				return n, observerError{err}
 			}

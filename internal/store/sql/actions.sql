@@ -1,8 +1,8 @@
 -- name: SelectActions
 SELECT a.id, a.navigation, n.id, a.position, a.index, a.action, a.node, a.type, a.rows::text, a.status,
        a.idempotency_key::text, a.fired_at, a.attempts, a.attempts - a.forgiven,
-       coalesce((SELECT detail FROM swget_data.action_attempts WHERE action_id = a.id AND attempt = a.attempts), ''),
-       greatest(a.due_at - clock_timestamp(), '0')
+       coalesce((SELECT detail FROM swget_data.action_attempts WHERE action_id = a.id AND attempt = a.attempts), a.reason, ''),
+       greatest(a.due_at - clock_timestamp(), '0'), coalesce(a.reason, '')
 FROM swget_data.actions a JOIN swget_data.navigations n ON n.number = a.navigation
 
 -- name: ActionsBetween
@@ -12,7 +12,8 @@ WHERE a.navigation = @navigation AND a.position > @after AND a.position <= @thro
 WHERE a.id = @action
 
 -- name: PendingActions
-SELECT id, position, action, '' FROM swget_data.actions
+-- A harvest's own have no name here, since a custom action may be called the same.
+SELECT id, position, CASE WHEN index < 0 THEN '' ELSE action END, '' FROM swget_data.actions
 WHERE navigation = @navigation AND position > @after AND status = 'pending'
 ORDER BY position LIMIT @most
 

@@ -18,10 +18,11 @@ DELETE FROM swget_data.documents WHERE navigation = @navigation AND key = ANY (@
 
 -- name: InsertDocuments
 INSERT INTO swget_data.documents
-    (navigation, key, url, outcome, http_status, direct, location, location_key, see_other, cause, error,
+    (confirmed_at, same_as, navigation, key, url, outcome, http_status, direct, location, location_key, see_other, cause, error,
      syntax, warnings, etag, last_modified, fresh_until, fetched_at, bytes, triples, description, reused,
      variant, lost, source, incoming, page, content)
-SELECT @navigation, key, url, outcome, nullif(http_status, 0), direct, nullif(location, ''),
+SELECT confirmed_at, nullif(same_as, 0),
+       @navigation, key, url, outcome, nullif(http_status, 0), direct, nullif(location, ''),
        CASE WHEN location <> '' THEN location_key END, see_other, nullif(cause, ''), nullif(error, ''),
        nullif(syntax, ''), nullif(warnings, ''), nullif(etag, ''), nullif(last_modified, ''),
        CASE WHEN fresh_until > fetched_at THEN fresh_until END, fetched_at, bytes,
@@ -29,7 +30,8 @@ SELECT @navigation, key, url, outcome, nullif(http_status, 0), direct, nullif(lo
        CASE WHEN source IN ('', 'page') THEN @variant::uuid END, nullif(lost, false), nullif(source, ''), nullif(incoming, ''),
        nullif(page, ''), nullif(content, '')
 FROM (
-    SELECT unnest(@keys::uuid[]) AS key, unnest(@urls::text[]) AS url, unnest(@outcomes::text[]) AS outcome,
+    SELECT unnest(@confirmed_at::timestamptz[]) AS confirmed_at, unnest(@same_as::bigint[]) AS same_as,
+           unnest(@keys::uuid[]) AS key, unnest(@urls::text[]) AS url, unnest(@outcomes::text[]) AS outcome,
            unnest(@statuses::smallint[]) AS http_status, unnest(@direct::boolean[]) AS direct,
            unnest(@locations::text[]) AS location, unnest(@location_keys::uuid[]) AS location_key,
            unnest(@see_other::boolean[]) AS see_other, unnest(@causes::text[]) AS cause, unnest(@errors::text[]) AS error,
@@ -78,11 +80,12 @@ RETURNING key, state, kind
 -- An emit is done once its rows are recorded, so its one attempt is written with it.
 WITH fired AS (
     INSERT INTO swget_data.actions
-        (navigation, position, idempotency_key, index, action, node, type, rows, status, attempts)
+        (navigation, position, idempotency_key, index, action, node, type, rows, status, attempts, subject, whole, reason)
     SELECT @navigation, @after + row_number() OVER (), key, index, action, node, type, rows::jsonb, status,
-           (status = 'succeeded')::integer
+           (status = 'succeeded')::integer, subject, whole, nullif(reason, '')
     FROM unnest(@keys::uuid[], @indexes::integer[], @actions::text[], @nodes::text[], @types::text[], @rows::text[],
-                @statuses::text[]) AS firing (key, index, action, node, type, rows, status)
+                @statuses::text[], @subjects::uuid[], @wholes::uuid[], @reasons::text[])
+        AS firing (key, index, action, node, type, rows, status, subject, whole, reason)
     WHERE NOT EXISTS (SELECT FROM swget_data.actions a WHERE a.idempotency_key = firing.key OFFSET 0)
     RETURNING id, status, idempotency_key
 ), recorded AS (

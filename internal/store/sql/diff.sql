@@ -29,18 +29,26 @@ ORDER BY url COLLATE "C", place
 
 -- name: UnreadDocuments
 -- The documents that @reader has, and that @other asked for in vain, under their own URL or one that redirects.
+-- One that is stale in @other is among them: in @reader too, if @again.
 WITH lost AS MATERIALIZED (
     SELECT d.key, last.url
     FROM swget_data.documents d, swget_data.destination(d.navigation, d.key) last
     WHERE d.navigation = @other AND d.description IS NULL AND last.description IS NULL
 )
-SELECT DISTINCT ON (read.url COLLATE "C") read.url, coalesce(cause.http_status, 0), coalesce(cause.error, 'not fetched')
-FROM lost
-CROSS JOIN LATERAL swget_data.destination(@reader, lost.key) read
-LEFT JOIN LATERAL (
-    SELECT http_status, error FROM swget_data.documents WHERE navigation = @other AND url = lost.url LIMIT 1
-) cause ON true
-WHERE read.description IS NOT NULL
-  AND NOT EXISTS (SELECT FROM swget_data.documents
-                  WHERE navigation = @other AND url = read.url AND description IS NOT NULL OFFSET 0)
-ORDER BY read.url COLLATE "C", lost.url
+SELECT DISTINCT ON (url COLLATE "C") url, status, error
+FROM (
+    SELECT read.url, coalesce(cause.http_status, 0) AS status, coalesce(cause.error, 'not fetched') AS error, lost.url AS asked
+    FROM lost
+    CROSS JOIN LATERAL swget_data.destination(@reader, lost.key) read
+    LEFT JOIN LATERAL (
+        SELECT http_status, error FROM swget_data.documents WHERE navigation = @other AND url = lost.url LIMIT 1
+    ) cause ON true
+    WHERE read.description IS NOT NULL
+      AND NOT EXISTS (SELECT FROM swget_data.documents
+                      WHERE navigation = @other AND url = read.url AND description IS NOT NULL OFFSET 0)
+    UNION ALL
+    SELECT d.url, 0, coalesce(d.error, ''), d.url FROM swget_data.documents d
+    WHERE d.navigation = @other AND d.confirmed_at IS NOT NULL
+      AND (@again OR (SELECT outcome FROM swget_data.documents WHERE navigation = @reader AND key = d.key) IN ('ok', 'redirect'))
+) unread
+ORDER BY url COLLATE "C", asked

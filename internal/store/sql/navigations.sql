@@ -17,14 +17,15 @@ SELECT current_setting('transaction_read_only')::boolean
 
 -- name: CreateNavigation
 INSERT INTO swget_data.navigations
-    (id, expression, route, secrets, schedule, variant, max_documents, max_results, max_bytes, timeout, per_host)
+    (id, expression, route, secrets, schedule, variant, max_documents, max_results, max_bytes, timeout, per_host, baseline, stage)
 VALUES (@id, @expression, @route, @secrets, nullif(@schedule, ''), @variant, @max_documents, @max_results, @max_bytes,
-        @timeout, @per_host)
+        @timeout, @per_host, nullif(@baseline::integer, 0), (@schedule <> '' OR @baseline <> 0)::integer)
 ON CONFLICT (id) DO NOTHING
 RETURNING number
 
 -- name: SelectNavigations
-SELECT number, epoch, id, expression, coalesce(schedule, ''), status, stop_reason,
+SELECT coalesce(baseline, 0), stage, outcome, held, accepted, changes, stale,
+       number, epoch, id, expression, coalesce(schedule, ''), status, stop_reason,
        max_documents, max_results, max_bytes, timeout,
        started_at, finished_at, clock_timestamp() - greatest(ticked_at, rests_until), commits, salt::text,
        elapsed + CASE WHEN status = 'running' THEN greatest(least(clock_timestamp(), greatest(rests_until, ticked_at)) - ticked_at, '0')
@@ -55,6 +56,7 @@ SELECT route, secrets, schedule IS NOT NULL FROM swget_data.navigations WHERE nu
 -- name: SaveNavigation
 UPDATE swget_data.navigations
 SET status = @status, stop_reason = @stop_reason, commits = @commits, test_time = @test_time, action_time = @action_time,
+    stage = @stage, outcome = @outcome, stale = @stale,
     results = @results, pairs = @pairs, to_dereference = @to_dereference, to_ask = @to_ask,
     documents = @documents, failed = @failed, skipped = @skipped, lost = @lost, triples = @triples, bytes = @bytes,
     warnings = @warnings, tests_timed_out = @tests_timed_out, actions = @actions, actions_pending = @actions_pending,
@@ -89,6 +91,7 @@ WHERE number = @navigation
 WITH pairs AS (DELETE FROM swget_data.pairs WHERE navigation = @navigation),
      results AS (DELETE FROM swget_data.results WHERE navigation = @navigation),
      documents AS (DELETE FROM swget_data.documents WHERE navigation = @navigation),
+     changes AS (DELETE FROM swget_data.changes WHERE navigation = @navigation),
      edges AS (DELETE FROM swget_data.edges WHERE navigation = @navigation),
      frontier AS (DELETE FROM swget_data.frontier WHERE navigation = @navigation),
      more_visits AS (DELETE FROM swget_data.more_visits WHERE navigation = @navigation),
@@ -104,14 +107,15 @@ DELETE FROM swget_data.notes WHERE navigation = @navigation
 -- name: LeadingToFailures
 -- The failed documents, and the redirects that lead to them.
 WITH RECURSIVE leading_to (key) AS (
-    SELECT key FROM swget_data.documents WHERE navigation = @navigation AND outcome = 'failed'
+    SELECT key FROM swget_data.documents WHERE navigation = @navigation AND outcome = 'failed' AND confirmed_at IS NULL
     UNION
     SELECT d.key FROM leading_to JOIN swget_data.documents d ON d.navigation = @navigation AND d.location_key = leading_to.key
 )
 SELECT d.url, coalesce(d.source, '') FROM leading_to JOIN swget_data.documents d ON (d.navigation, d.key) = (@navigation, leading_to.key)
 
 -- name: ForgetFailures
-DELETE FROM swget_data.documents d WHERE navigation = @navigation AND outcome = 'failed' AND source IS DISTINCT FROM 'page'
+DELETE FROM swget_data.documents d
+WHERE navigation = @navigation AND confirmed_at IS NULL AND outcome = 'failed' AND source IS DISTINCT FROM 'page'
 RETURNING url, coalesce(source, ''), {document}
 
 -- name: AllPairs

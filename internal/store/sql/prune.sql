@@ -4,7 +4,7 @@ WHERE status <> 'running' AND coalesce(finished_at, ticked_at) < now() - @age::i
 -- name: MarkPruned
 -- The counts stay, as a record of what there was. Nothing will need the secrets again.
 UPDATE swget_data.navigations
-SET status = 'pruned', secrets = '{}', actions_pending = 0, finished_at = coalesce(finished_at, ticked_at)
+SET status = 'pruned', accepted = false, secrets = '{}', actions_pending = 0, finished_at = coalesce(finished_at, ticked_at)
 WHERE number = @navigation
 
 -- name: DeleteActions

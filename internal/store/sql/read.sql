@@ -8,6 +8,7 @@ CROSS JOIN LATERAL (SELECT * FROM swget_data.blocks WHERE description = @descrip
 ORDER BY s.block
 
 -- name: DocumentColumns
+d.confirmed_at, d.same_as, (SELECT digest FROM swget_data.descriptions WHERE id = d.description),
 d.outcome, d.http_status, d.location, d.see_other, d.cause, d.error, d.syntax, d.warnings, d.etag, d.last_modified,
 d.fresh_until, d.fetched_at, d.triples, d.description, d.lost, d.incoming, d.page
 
@@ -17,7 +18,7 @@ SELECT {document} FROM swget_data.documents d WHERE navigation = @navigation AND
 -- name: DirectDocuments
 SELECT url, description
 FROM (
-    SELECT d.url, CASE WHEN d.outcome = 'redirect'
+    SELECT d.url, CASE WHEN d.outcome = 'redirect' OR d.confirmed_at IS NOT NULL AND d.location IS NOT NULL
                        THEN (SELECT last.description FROM swget_data.destination(d.navigation, d.key) last)
                        ELSE d.description END AS description
     FROM swget_data.documents d WHERE d.navigation = @navigation AND d.direct

@@ -1,5 +1,5 @@
 -- name: SelectSchedules
-SELECT number, name, cron, timezone, paused, expression, created_at, due_at FROM swget_data.schedules
+SELECT number, name, cron, timezone, paused, expression, created_at, due_at, succeeded_at FROM swget_data.schedules
 
 -- name: ByName
 WHERE name = @name
@@ -17,7 +17,7 @@ ON CONFLICT (name) DO UPDATE
     SET number = DEFAULT, cron = @cron, timezone = @timezone, paused = schedules.paused OR @paused,
         expression = @expression, route = @route, secrets = @secrets, due_at = @due_at
     WHERE @replace
-RETURNING number, name, cron, timezone, paused, expression, created_at, due_at
+RETURNING number, name, cron, timezone, paused, expression, created_at, due_at, succeeded_at
 
 -- name: ScheduleRoute
 SELECT route, secrets FROM swget_data.schedules WHERE number = @number

@@ -45,7 +45,7 @@ ORDER BY position OFFSET @skip LIMIT nullif(@limit::bigint, 0)
 -- No index has this order, since the crawl would pay for it. So only the keys are sorted.
 SELECT d.url, d.outcome, coalesce(d.http_status, 0), coalesce(d.location, ''), coalesce(d.cause, ''), coalesce(d.error, ''),
        coalesce(d.syntax, ''), coalesce(string_to_array(d.warnings, E'\n'), '{}'), coalesce(d.triples, 0), d.bytes, d.reused,
-       d.fetched_at, d.key
+       d.confirmed_at IS NOT NULL, d.fetched_at, d.key
 FROM (
     SELECT fetched_at, key, ctid AS place FROM swget_data.documents
     WHERE navigation = @navigation AND (@outcome::text = '' OR outcome = @outcome) AND (NOT @warned OR warnings <> '')

@@ -43,9 +43,13 @@ function askSchedule(route, name) {
       field('When', h('input', { name: 'cron', required: true, class: 'code', value: '0 6 * * *' }),
         'Minute, hour, day, month, weekday; or @daily, or @every 2h.'),
       field('Time zone', h('input', { name: 'timezone', value: Intl.DateTimeFormat().resolvedOptions().timeZone })),
+      field('Hold a run that removes more than', h('input', { name: 'max-removed', placeholder: 'No limit' }), 'A number of results, or a share such as 10%.'),
+      field('Runs to keep', h('input', { name: 'keep', type: 'number', min: 1, placeholder: 'All' })),
+      h('label', {}, h('input', { name: 'only-changed', type: 'checkbox', value: 'true' }), ' Skip the firings that have not changed'),
     ],
-    async confirm(fields) {
-      await post('schedules', { ...fields, route });
+    async confirm({ name: chosen, cron, timezone, ...rest }) {
+      const settings = Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== ''));
+      await post('schedules', { name: chosen, cron, timezone, settings, route });
       location.hash = '#/schedules';
     },
   });

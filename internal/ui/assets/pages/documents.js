@@ -13,10 +13,10 @@ const remarks = (d) => [
 
 const columns = [
   ['URL', (d) => [webLink(d.url), remarks(d)]],
-  ['Outcome', (d) => badge(d.reused ? 'reused' : d.outcome, d.outcome), 'narrow'],
+  ['Outcome', (d) => badge(d.reused ? 'reused' : d.stale ? 'stale' : d.outcome, d.outcome), 'narrow'],
   ['HTTP', (d) => d.http_status, 'number'],
   ['Syntax', (d) => d.syntax, 'narrow'],
-  ['Triples', (d) => d.outcome === 'ok' && count(d.triples), 'number'],
+  ['Triples', (d) => (d.outcome === 'ok' || d.stale) && count(d.triples), 'number'],
   ['Traffic', (d) => bytes(d.bytes), 'number'],
   ['Fetched', (d) => moment(d.fetched_at), 'number'],
 ];

@@ -19,7 +19,7 @@ export const reportColumns = [
 
 export const navigationLink = (n) => h('a', { class: 'name', href: link(['n', n.id]) }, n.id);
 
-const statuses = [['', 'Any status'], ...['running', 'paused', 'stopped', 'complete', 'incomplete', 'failed', 'cancelled', 'pruned']
+const statuses = [['', 'Any status'], ...['running', 'paused', 'stopped', 'complete', 'incomplete', 'held', 'failed', 'cancelled', 'pruned']
   .map((status) => [status, status[0].toUpperCase() + status.slice(1)])];
 
 // askRemoval removes a navigation as swget prune does, and then calls done.

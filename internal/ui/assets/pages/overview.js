@@ -18,7 +18,7 @@ function figures(report) {
     ['Documents', report.documents, `${rounded(rate)} a second`],
     ['Frontier', report.frontier, 'documents waiting'],
     ['Triples', report.triples, `${bytes(report.bytes)} of traffic`],
-    ['Failed', report.failed, `${count(report.skipped)} skipped`],
+    ['Failed', report.failed, `${report.stale ? `${count(report.stale)} stale, ` : ''}${count(report.skipped)} skipped`],
     ['Actions', report.actions, `${count(report.actions_pending)} pending, ${count(report.actions_failed)} failed`],
   ].map(([name, value, detail]) => h('div', { class: 'card figure', 'data-figure': name }, h('span', {}, name), h('strong', {}, count(value)), h('small', {}, detail)));
 }
