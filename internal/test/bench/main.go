@@ -41,6 +41,8 @@ func workloads() []workload {
 		{name: "largedump", run: (*bench).largeDump, optional: true},
 		{name: "endpoint", run: (*bench).endpoint},
 		{name: "endpoint-class", run: (*bench).endpointClass},
+		{name: "mirror", run: (*bench).mirror},
+		{name: "current", run: (*bench).current},
 		{name: "million", run: (*bench).million, optional: true},
 	}
 }
