@@ -31,7 +31,7 @@ func TestExamples(t *testing.T) {
 		t.Run(filepath.Base(p.name), func(t *testing.T) {
 			t.Parallel()
 			r := newReader(t)
-			r.provideServers(p)
+			r.provideStore(p)
 			for _, b := range p.blocks() {
 				switch b.language {
 				case "console":
@@ -66,12 +66,12 @@ func newReader(t *testing.T) *reader {
 	return &reader{t, m, map[string]string{"/home/you": m.Dir}}
 }
 
-// provideServers starts stand-ins for the servers that a page expects its reader to have.
-func (r *reader) provideServers(p page) {
-	const endpoint = "http://localhost:8890/sparql"
-	if strings.Contains(p.text, endpoint) {
-		thesaurus := endpointtest.Graph(r.t, r.Read("examples/thesaurus.ttl"))
-		r.places[endpoint] = endpointtest.Serve(r.t, thesaurus, endpointtest.Honest).URL
+// provideStore starts a Virtuoso, if the page expects its reader to have one.
+func (r *reader) provideStore(p page) {
+	const usual = "localhost:8890"
+	if strings.Contains(p.text, usual) {
+		endpoint := endpointtest.Virtuoso(r.t, endpointtest.Graph(r.t, r.Read("examples/thesaurus.ttl")), 1000)
+		r.places[usual], _, _ = strings.Cut(strings.TrimPrefix(endpoint, "http://"), "/")
 	}
 }
 
