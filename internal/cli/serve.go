@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"net"
 	"net/http"
 	"os"
@@ -32,8 +33,13 @@ On any address but loopback the API needs a token.`,
 	var door ui.Door
 	cmd.Flags().StringVar(&door.Token, "token", "", "the `SECRET` that the web UI asks for; $SWGET_UI_TOKEN keeps it out of the process list")
 	cmd.Flags().StringSliceVar(&door.Hosts, "allow-host", nil, "a host `NAME` by which the web UI is reached, beside localhost and addresses (repeatable)")
+	files := cmd.Flags().String("allow-files", "", "let routes from the web UI name the files under this `DIR` as datasets")
+	var shared ui.Shared
 	// This runs before the port is opened and before any service starts.
-	cmd.PreRunE = func(*cobra.Command, []string) error {
+	cmd.PreRunE = func(*cobra.Command, []string) (err error) {
+		if shared, err = ui.Share(*files); err != nil {
+			return usage(fmt.Errorf("--allow-files: %w", err))
+		}
 		if d.listen == "" {
 			return nil
 		}
@@ -49,7 +55,7 @@ On any address but loopback the API needs a token.`,
 		if err != nil {
 			return err
 		}
-		handler, err := ui.New(c, ui.Config{Door: door, Home: settings.Home})
+		handler, err := ui.New(c, ui.Config{Door: door, Home: settings.Home, Shared: shared})
 		if err == nil {
 			mux.Handle("/", handler)
 		}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"strings"
@@ -97,7 +98,7 @@ func wordExplanation(reader *fragment.Reader, id string, e fragment.Explanation)
 			continue
 		}
 		line("  %s %s %s", reader.Label(t.Subject), edge.Label, reader.Label(t.Object))
-		source := "in " + t.Document
+		source := "in " + cmp.Or(t.Source, t.Document)
 		if edge.Inverse {
 			source += ", followed backwards"
 		}

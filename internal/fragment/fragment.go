@@ -116,6 +116,8 @@ type Triple struct {
 	Object    rdf.Term `json:"object"`
 	// Document is the URL that it was read from, after redirects.
 	Document string `json:"document"`
+	// Source names the dataset or endpoint that has it, and is empty for the Web.
+	Source string `json:"source,omitempty"`
 }
 
 // Subjects says where the step <#> found a subject.
@@ -134,7 +136,7 @@ func (r *Reader) edges(moves []store.Move) []Edge {
 			e.Label, e.Subjects = "<#>", &Subjects{m.Document}
 		default:
 			t := m.Triple()
-			e.Triple = &Triple{t.Subject, t.Predicate, t.Object, m.Document}
+			e.Triple = &Triple{t.Subject, t.Predicate, t.Object, m.Document, r.sourceOf(m)}
 			e.Label, e.Inverse, e.StandIn = r.Label(t.Predicate), m.Inverse, m.StandIn
 		}
 		edges[i] = e

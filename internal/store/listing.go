@@ -37,10 +37,14 @@ func (n *Navigation) Standing() string {
 	return string(n.Status)
 }
 
-// Live returns a navigation's report with what it waits for. Unlike Summary it scans nothing, and may be polled.
-func (s *Store) Live(ctx context.Context, n Navigation) (report navigation.Report, err error) {
-	report = n.Report()
-	if report.Waiting, err = s.Waits(ctx, n); err == nil {
+// Live returns a navigation's report with its datasets and what it waits for. Unlike Summary it scans nothing, and may be polled.
+func (s *Store) Live(ctx context.Context, n Navigation) (navigation.Report, error) {
+	report := n.Report()
+	datasets, err := s.Datasets(ctx, n.Number)
+	if report.SetDatasets(datasets); err == nil {
+		report.Waiting, err = s.Waits(ctx, n)
+	}
+	if err == nil {
 		report.Trouble, err = s.Trouble(ctx, n)
 	}
 	return report, err

@@ -105,6 +105,8 @@ type Fetch struct {
 	Reused    bool      `json:"reused"`
 	Stale     bool      `json:"stale"`
 	FetchedAt time.Time `json:"fetched_at"`
+	// Source is the dataset or endpoint that describes the node in URL, "page" for a page of a dataset, or "" for the Web.
+	Source string `json:"source,omitempty"`
 
 	key key
 }
@@ -119,6 +121,8 @@ type FetchFilter struct {
 	Outcome string
 	// Warned chooses those with warnings.
 	Warned bool
+	// Source is web, page or node, or "" for any.
+	Source string
 }
 
 // EachFetch visits the chosen documents, oldest first.
@@ -135,13 +139,13 @@ func (s *Store) EachFetch(ctx context.Context, number int32, filter FetchFilter,
 	var after key
 	copy(after[:], afterKey)
 	rows, _ := s.read.Query(ctx, sql("ChosenFetches"), planAnew, filter.args(number, pgx.StrictNamedArgs{
-		"outcome": toMessage(filter.Outcome), "warned": filter.Warned, "after_time": afterTime, "after_key": after,
+		"outcome": toMessage(filter.Outcome), "warned": filter.Warned, "source": filter.Source, "after_time": afterTime, "after_key": after,
 	}))
 	defer rows.Close()
 	return each(func(row pgx.Rows) error {
 		var f Fetch
 		err := row.Scan(&f.URL, &f.Outcome, &f.Status, &f.Location, &f.Cause, &f.Error, &f.Syntax, &f.Warnings,
-			&f.Triples, &f.Bytes, &f.Reused, &f.Stale, &f.FetchedAt, &f.key)
+			&f.Triples, &f.Bytes, &f.Reused, &f.Stale, &f.FetchedAt, &f.Source, &f.key)
 		if err != nil {
 			return err
 		}

@@ -41,6 +41,17 @@ func (s *server) heirlooms() []heirloom {
 		},
 		keep: func(from route.Route, to *route.Route) { to.Replay = from.Replay },
 	}, {
+		name: "dataset",
+		shown: func(r route.Route) string {
+			names := convert(s.shared.unshared(r), func(d route.Source) string { return filepath.Base(d.Location) })
+			return when(len(names) > 0, "Navigate "+strings.Join(names, ", "))
+		},
+		keep: func(from route.Route, to *route.Route) {
+			for _, dataset := range s.shared.unshared(from) {
+				to.AddDataset(dataset)
+			}
+		},
+	}, {
 		name: "proxy",
 		shown: func(r route.Route) string {
 			all := r.Secrets.Proxy + r.Secrets.HTTPProxy + r.Secrets.HTTPSProxy
@@ -77,7 +88,9 @@ var whyDropped = map[string]remark{
 	"fetch_results": {"save-graph", "It names a file, and results are no longer fetched for it. Export the graph instead."},
 	"headers":       {"header", "It may hold a credential, so requests go without it."},
 	"smtp":          {"smtp", "It may hold a credential. Mail goes through the mail server of swget serve, if that has one."},
-	"endpoints":     {"sparql", "Its URL may hold a key. Type it again."},
+	"endpoints":     {"sparql", "Its URL may hold a key. Type it again, or its nodes are looked up on the live Web."},
+	"datasets":      {"dataset", "A file is no longer in the shared directory. Name another, or its nodes are looked up on the live Web."},
+	"oauth":         {"oauth", "It holds a credential, so requests go without signing in."},
 	"logins":        {"sparql", "Its login is a credential, so queries go without it."},
 	"proxy":         droppedProxy, "http_proxy": droppedProxy, "https_proxy": droppedProxy,
 	"seeds": droppedLogin, "expression": droppedLogin, "define": droppedLogin, "prefixes": droppedLogin,
@@ -96,14 +109,18 @@ func (s *server) termsOfCopy(original route.Route) copyTerms {
 	d, copied := s.draftOf(original), route.Default()
 	copied.Seeds, copied.Expression, copied.Prefixes, copied.Definitions = d.Seeds, d.Expression, d.Prefixes, d.Define
 	copied.Secrets, copied.Replay = route.SecretsFromEnv(), when(d.ExampleWeb, original.Replay)
-	_ = d.Settings.apply(&copied, routeSettings) // Those that it leaves out are listed below.
+	// What these two leave out is listed below.
+	_, _ = d.Settings.apply(&copied, routeSettings), d.addSources(&copied, s.shared)
 	for _, h := range s.heirlooms() {
 		if text := h.shown(original); text != "" {
 			terms.Keepable = append(terms.Keepable, remark{h.name, text})
 			h.keep(original, &copied)
 		}
 	}
-	original.Network.Patience, copied.Network.Patience = original.Network.PatienceOrDefault(), copied.Network.PatienceOrDefault()
+	for _, r := range []*route.Route{&original, &copied} {
+		r.Network.Patience = r.Network.PatienceOrDefault()
+		r.Datasets = slices.SortedFunc(slices.Values(r.Datasets), func(a, b route.Source) int { return strings.Compare(a.Host+a.Location, b.Host+b.Location) })
+	}
 	had, has := fieldsOf(original), fieldsOf(copied)
 	for _, name := range slices.Sorted(maps.Keys(had)) {
 		lost, known := whyDropped[name]

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/fragment"
+	"github.com/nautilod/swget/internal/nautilod"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/source/web"
@@ -27,6 +28,7 @@ func (t triple) texts() []string {
 type description struct {
 	page[triple]
 	Document string `json:"document,omitempty"`
+	Source   string `json:"source,omitempty"`
 	Error    string `json:"error,omitempty"`
 	Triples  int    `json:"triples"`
 }
@@ -39,7 +41,7 @@ func (s *server) description(w http.ResponseWriter, r *http.Request) {
 	if err = cmp.Or(err, badSearch); err == nil {
 		var document *engine.Document
 		if document, err = s.documentOf(r.Context(), o); document != nil {
-			graph, about = document.Graph, description{Document: document.URL, Error: document.Error, Triples: document.Graph.Len()}
+			graph, about = document.Graph, description{Document: document.URL, Source: document.Source, Error: document.Error, Triples: document.Graph.Len()}
 		}
 	}
 	if err != nil {
@@ -61,27 +63,36 @@ func (s *server) description(w http.ResponseWriter, r *http.Request) {
 	serveListing(s, w, r, triples, func(p page[triple]) description { about.page = p; return about })
 }
 
-// documentOf returns the document at the end of a node's redirects, or nil if it has none.
-func (s *server) documentOf(ctx context.Context, o opened) (document *engine.Document, err error) {
-	url := o.node.Value
-	switch o.node.Kind {
-	case rdf.KindLiteral, rdf.KindTriple:
+// documentOf returns a node's description in its source, or the document at the end of its redirects, or nil if it has none.
+func (s *server) documentOf(ctx context.Context, o opened) (*engine.Document, error) {
+	plan, err := s.cluster.Store.Plan(ctx, o.navigation.Number)
+	if err != nil {
+		return nil, err
+	}
+	node := o.node
+	if sourced := plan.BindingOf(node) != nil; !sourced && !node.IsResource() {
 		return nil, nil
-	case rdf.KindBlank:
-		around, err := o.Page(ctx, fragment.View{Around: o.node, Limit: 1})
-		if err != nil || len(around.Edges) == 0 {
+	} else if !sourced && node.Kind == rdf.KindBlank {
+		around, err := o.Page(ctx, fragment.View{Around: node, Limit: 1})
+		if err != nil || len(around.Edges) == 0 || around.Edges[0].Triple == nil {
 			return nil, err
 		}
-		url = around.Edges[0].Triple.Document
+		node = rdf.IRI(around.Edges[0].Triple.Document)
 	}
-	for range web.MaxRedirects + 1 {
-		document, err = s.cluster.Store.Document(ctx, o.navigation.Number, engine.Unit{URL: rdf.DocumentURL(url)})
-		if document == nil || !document.Leads() {
-			break
+	unit := plan.Locate(engine.Visit{Pair: nautilod.Pair{Node: node}})
+	for hops := 0; ; hops++ {
+		document, err := s.cluster.Store.Document(ctx, o.navigation.Number, unit)
+		switch {
+		case document == nil || err != nil || hops > web.MaxRedirects:
+			return document, err
+		case document.Leads():
+			unit = engine.Unit{URL: rdf.DocumentURL(document.Location)}
+		case unit.Source != "" && document.Described() && plan.FallsBack(node, document.Graph):
+			unit = engine.Unit{URL: rdf.DocumentURL(node.Value)}
+		default:
+			return document, nil
 		}
-		url = document.Location
 	}
-	return document, err
 }
 
 // nearestFirst visits those that the search finds of the triples about the node, then those that point to it, then the rest.

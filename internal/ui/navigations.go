@@ -21,10 +21,12 @@ type report struct {
 	// Standing is the status, or "incomplete" where "complete" would mislead.
 	Standing string `json:"standing"`
 	Schedule string `json:"schedule,omitempty"`
+	// Budget is the stop reason, if that is a budget.
+	Budget string `json:"budget,omitempty"`
 }
 
 func reportOf(n store.Navigation) report {
-	view := report{Report: n.Report(), Standing: n.Standing(), Schedule: n.Schedule}
+	view := report{Report: n.Report(), Standing: n.Standing(), Schedule: n.Schedule, Budget: when(navigation.IsBudget(n.StopReason), n.StopReason)}
 	view.Expression, view.StopReason = route.Masked(view.Expression), route.Masked(view.StopReason)
 	return view
 }
@@ -41,11 +43,14 @@ func (s *server) navigation(r *http.Request) (report, error) {
 	return s.liveReport(r.Context(), n)
 }
 
-// liveReport is reportOf with what the navigation waits for.
+// liveReport is reportOf with what the navigation waits for, and its datasets.
 func (s *server) liveReport(ctx context.Context, n store.Navigation) (report, error) {
 	view := reportOf(n)
 	live, err := s.cluster.Store.Live(ctx, n)
-	view.Trouble, view.Waiting = live.Trouble, live.Waiting
+	view.Trouble, view.Waiting, view.Datasets, view.Warnings = live.Trouble, live.Waiting, live.Datasets, live.Warnings
+	for i, dataset := range view.Datasets {
+		view.Datasets[i].Location = s.shared.shownDataset(dataset.Location)
+	}
 	for i, wait := range view.Waiting {
 		view.Waiting[i].Error = route.Masked(wait.Error)
 	}
@@ -61,9 +66,10 @@ func (s *server) remove(r *http.Request) (struct{}, error) {
 }
 
 type routeView struct {
-	Route     draft     `json:"route"`
-	Automaton automaton `json:"automaton"`
-	Copy      copyTerms `json:"copy"`
+	Route     draft        `json:"route"`
+	Automaton automaton    `json:"automaton"`
+	Copy      copyTerms    `json:"copy"`
+	Sources   []sourceView `json:"sources"`
 }
 
 func (s *server) route(r *http.Request) (routeView, error) {
@@ -75,7 +81,7 @@ func (s *server) route(r *http.Request) (routeView, error) {
 	if err != nil {
 		return routeView{}, err
 	}
-	return routeView{s.draftOf(plan.Route), automatonOf(plan.Automaton), s.termsOfCopy(plan.Route)}, nil
+	return routeView{s.draftOf(plan.Route), automatonOf(plan.Automaton), s.termsOfCopy(plan.Route), s.sourcesOf(plan.Route)}, nil
 }
 
 func (s *server) submit(r *http.Request) (report, error) {
@@ -93,6 +99,9 @@ func (s *server) submit(r *http.Request) (report, error) {
 	plan, err := s.plan(r.Context(), request.Route)
 	if err != nil {
 		return report{}, err
+	}
+	if err := plan.Identify(r.Context(), nil); err != nil {
+		return report{}, invalid("dataset", err)
 	}
 	// Not Cluster.Submit: under a name that is taken, it would replace settings that the API cannot give.
 	n, created, err := s.cluster.Store.Create(r.Context(), id, "", plan)

@@ -1,13 +1,12 @@
 package ui
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -31,7 +30,8 @@ var (
 		"patience", "skip-unreachable",
 	}
 	routeSettings = slices.Concat(resumeSettings, []string{
-		"both-ways", "domains", "max-der-triples", "keep-skipped", "exact-iris", "strict", "dry-run", "breadth-first", "sparql",
+		"both-ways", "domains", "max-der-triples", "keep-skipped", "exact-iris", "strict", "dry-run", "breadth-first",
+		"latest", "web-fallback", "dataset-contained",
 	})
 	scheduleSettings = []string{"max-stale", "only-changed", "max-removed", "keep"}
 	allowedActions   = []string{navigation.Emit, "sendEmail", "post", "put"}
@@ -43,6 +43,9 @@ type draft struct {
 	Expression string            `json:"expression"`
 	Prefixes   map[string]string `json:"prefixes,omitempty"`
 	Define     map[string]string `json:"define,omitempty"`
+	// Datasets and Endpoints are [HOST=]LOCATION. A file is named as it is in the shared directory.
+	Datasets  []string `json:"dataset,omitempty"`
+	Endpoints []string `json:"sparql,omitempty"`
 	// ExampleWeb navigates the embedded Web in place of the real one.
 	ExampleWeb bool     `json:"example_web,omitempty"`
 	Settings   settings `json:"settings,omitempty"`
@@ -82,17 +85,8 @@ func (s settings) apply(r *route.Route, allowed []string) error {
 			}
 			return f
 		}
-		values := []string{string(s[name])}
-		if name == "sparql" {
-			values = strings.Fields(values[0])
-		}
-		for _, value := range values {
-			if err := setFlag(r, name, value); err != nil {
-				return invalid(name, err)
-			}
-		}
-		if name == "sparql" && len(r.Secrets.Logins) > 0 {
-			return invalid(name, errors.New("the web UI and its API take no login: run this route with swget run"))
+		if err := setFlag(r, name, string(s[name])); err != nil {
+			return invalid(name, err)
 		}
 	}
 	return nil
@@ -107,7 +101,7 @@ func setFlag(r *route.Route, name, value string) error {
 	return flags.Apply(r)
 }
 
-// compile makes the plan of a draft, which may lack seeds. Its route replays nothing yet.
+// compile makes the plan of a draft, which may lack seeds. Its route has no sources yet.
 func (d draft) compile() (*engine.Plan, error) {
 	r := route.Default()
 	r.Expression, r.Secrets = d.Expression, route.SecretsFromEnv()
@@ -166,16 +160,24 @@ func (s *server) plan(ctx context.Context, d draft) (*engine.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := plan.Route.Validate(); err != nil {
-		return nil, invalid("seeds", err)
-	}
-	if err := s.inherit(ctx, d, &plan.Route); err != nil {
+	r := plan.Route
+	if err := cmp.Or(d.addSources(&r, s.shared), s.inherit(ctx, d, &r)); err != nil {
 		return nil, err
 	}
 	if d.ExampleWeb {
-		plan.Route.Replay, err = saveExampleWeb(s.home)
+		if r.Replay, err = saveExampleWeb(s.home); err != nil {
+			return nil, err
+		}
 	}
-	return plan, err
+	if err := r.Validate(); err != nil {
+		field := "dataset"
+		if len(r.Seeds) == 0 || strings.TrimSpace(r.Expression) == "" {
+			field = "seeds"
+		}
+		return nil, invalid(field, err)
+	}
+	plan, err = engine.Compile(r)
+	return plan, invalid("sparql", err)
 }
 
 // draftOf returns what the API may show of a stored route, with only the settings that are not the default.
@@ -184,6 +186,7 @@ func (s *server) draftOf(r route.Route) draft {
 		Seeds: convert(r.Seeds, route.Masked), Expression: route.Masked(r.Expression), Settings: settingsOf(r),
 		Prefixes: maskedValues(r.Prefixes), Define: maskedValues(r.Definitions), ExampleWeb: r.Replay == exampleWebPath(s.home),
 	}
+	d.showSources(r, s.shared)
 	usual := settingsOf(route.Default())
 	maps.DeleteFunc(d.Settings, func(name string, value settingValue) bool { return value == usual[name] })
 	return d
@@ -210,21 +213,6 @@ func settingsOf(r route.Route) settings {
 		"domains": text(strings.Join(r.Domains, ",")), "max-der-triples": text(r.MaxDerTriples), "keep-skipped": text(r.KeepSkipped),
 		"exact-iris": text(r.ExactIRIs), "strict": text(r.Strict), "dry-run": text(r.DryRun), "delegate": text(r.Delegate),
 		"breadth-first": text(r.BreadthFirst), "patience": text(n.PatienceOrDefault()), "skip-unreachable": text(n.SkipUnreachable),
-		"sparql": shownEndpoints(r),
+		"latest": text(r.Latest), "web-fallback": text(r.WebFallback), "dataset-contained": text(r.DatasetContained),
 	}
-}
-
-// plainEndpoint is a URL with none but the protocol's parameters. Any other may be a key.
-var plainEndpoint = regexp.MustCompile(`^[^?]*(\?((default|named)-graph-uri=[^&]*&?)*)?$`)
-
-// shownEndpoints returns the endpoints with spaces between, or none if one may hold a credential.
-func shownEndpoints(r route.Route) settingValue {
-	var all []string
-	for _, e := range r.Endpoints {
-		if !plainEndpoint.MatchString(e.Location) {
-			return ""
-		}
-		all = append(all, strings.TrimPrefix(e.Host+"=", "=")+e.Location)
-	}
-	return text(strings.Join(all, " "))
 }

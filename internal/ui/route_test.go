@@ -63,7 +63,7 @@ func TestNoRouteNamesAFile(t *testing.T) {
 
 func TestAShownRouteRunsTheSameAndHasNoSecrets(t *testing.T) {
 	s := &server{home: t.TempDir()}
-	given := draft{Seeds: []string{"dbr:Rome"}, Expression: "a", ExampleWeb: true, Settings: settings{
+	given := draft{Seeds: []string{"dbr:Rome"}, Expression: "a", ExampleWeb: true, Datasets: []string{"http://a.org/feed"}, Settings: settings{
 		"domains": "a.org, b.org", "user-agent": "me", "mail-to": "a@example.org", "mail-from": "b@example.org",
 	}}
 	for name, usual := range settingsOf(route.Default()) {

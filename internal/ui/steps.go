@@ -27,14 +27,19 @@ const (
 	surveyedNodes     = 20
 	surveyedDocuments = 60
 	surveyTime        = 20 * time.Second
-	shownNodes        = 5
-	shownSteps        = 500
+	// A dataset is read whole before the first step, and an index that is given up is built anew the next time.
+	surveyedPages = 500
+	loadingTime   = 10 * time.Minute
+	shownNodes    = 5
+	shownSteps    = 500
 )
 
-// counters are two actions that count a node's predicates. An action sees what a step would, so they
+// The counters are actions that count a node's predicates. An action sees what a step would, so they
 // serve on every source, and know of twins.
-const counters = `emit(?swget_out, ?n, ?to)[SELECT ?swget_out (COUNT(*) AS ?n) (SAMPLE(?o) AS ?to) { ?ctx ?swget_out ?o } GROUP BY ?swget_out]
-/emit(?swget_in, ?n, ?to)[SELECT ?swget_in (COUNT(*) AS ?n) (SAMPLE(?s) AS ?to) { ?s ?swget_in ?ctx } GROUP BY ?swget_in]`
+const (
+	countOut = `emit(?swget_out, ?n, ?to)[SELECT ?swget_out (COUNT(*) AS ?n) (SAMPLE(?o) AS ?to) { ?ctx ?swget_out ?o } GROUP BY ?swget_out]`
+	countIn  = `emit(?swget_in, ?n, ?to)[SELECT ?swget_in (COUNT(*) AS ?n) (SAMPLE(?s) AS ?to) { ?s ?swget_in ?ctx } GROUP BY ?swget_in]`
+)
 
 // survey is the ways on from where an expression leads, or from the seeds if it is empty.
 type survey struct {
@@ -48,6 +53,9 @@ type survey struct {
 	In      []step     `json:"in"`
 	// Notes say what could not be read.
 	Notes []string `json:"notes"`
+
+	// overrun is set if time or a source's limits cut the counting short.
+	overrun bool
 }
 
 type step struct {
@@ -68,7 +76,7 @@ func (s *server) steps(r *http.Request) (survey, error) {
 	if err != nil {
 		return survey{}, err
 	}
-	request.Route.Expression = before + counters
+	request.Route.Expression = before + countOut + "/" + countIn
 	plan, err := s.plan(r.Context(), request.Route)
 	if err != nil {
 		return survey{}, err
@@ -80,6 +88,12 @@ func (s *server) steps(r *http.Request) (survey, error) {
 		return survey{}, r.Context().Err()
 	}
 	found, err := takeSurvey(r.Context(), plan.Route)
+	if outOnly := plan.Route; err == nil && found.overrun && len(outOnly.Endpoints)+len(outOnly.Datasets) > 0 {
+		// A source knows every incoming triple, and a class may have millions.
+		outOnly.Expression = before + countOut
+		found, err = takeSurvey(r.Context(), outOnly)
+		found.Notes = append(found.Notes, "the incoming triples were too many to count, or could not be had")
+	}
 	found.Before = before
 	return found, err
 }
@@ -154,6 +168,9 @@ func takeSurvey(ctx context.Context, r route.Route) (survey, error) {
 	r.Seeds = r.Seeds[:min(len(r.Seeds), surveyedDocuments)]
 	r.DryRun, r.Delegate, r.Network.Retries = true, false, 0
 	r.Budgets = route.Budgets{MaxResults: surveyedNodes, MaxDocuments: surveyedDocuments, MaxBytes: r.Budgets.MaxBytes, Timeout: surveyTime}
+	if len(r.Datasets) > 0 {
+		r.Budgets.MaxDocuments, r.Budgets.Timeout = surveyedDocuments+surveyedPages, loadingTime
+	}
 	plan, err := engine.Compile(r)
 	if err != nil {
 		return survey{}, err
@@ -168,21 +185,28 @@ func takeSurvey(ctx context.Context, r route.Route) (survey, error) {
 	return survey{
 		Nodes: len(t.nodes), Sample: t.sample, Partial: partial || report.Incomplete() && report.Status != navigation.Failed,
 		Out: ranked(t.out, "", plan), In: ranked(t.in, "^", plan), Notes: convert(troubles(report), route.Masked),
+		overrun: !report.Loading && len(t.in) == 0 && (report.StopReason == navigation.Timeout || report.Lost+report.TestsTimedOut > 0),
 	}, nil
 }
 
 func troubles(r navigation.Report) (notes []string) {
-	if r.Status == navigation.Failed || r.Status == navigation.Stopped && !navigation.IsBudget(r.StopReason) {
+	if r.StopReason != "" && !navigation.IsBudget(r.StopReason) && r.StopReason != navigation.Unreachable {
 		return []string{r.StopReason}
 	}
+	if r.Loading {
+		return []string{fmt.Sprintf("the dataset has more than the %d pages that are read here: run the route to see where it leads", r.Documents)}
+	}
+	for _, wait := range r.Waiting {
+		notes = append(notes, wait.Host+": "+wait.Cause)
+	}
 	if r.StopReason == navigation.Timeout {
-		notes = append(notes, fmt.Sprintf("the look ended after %s, with documents still to be read", surveyTime))
+		notes = append(notes, fmt.Sprintf("the look ended after %.0f s, with descriptions still to be read", r.Seconds.Total))
 	}
 	if r.TestsTimedOut > 0 {
 		notes = append(notes, "a test or a count ran out of time, so predicates may be missing")
 	}
 	for _, p := range r.Problems[:min(len(r.Problems), 3)] {
-		notes = append(notes, fmt.Sprintf("%d %s on %s: %s", p.Count, p.Outcome, p.Host, p.Cause))
+		notes = append(notes, fmt.Sprintf("%d %s on %s: %s", p.Count, p.Outcome, p.Host, cmp.Or(p.Error, p.Cause)))
 	}
 	return append(notes, r.Hints...)
 }

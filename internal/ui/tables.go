@@ -87,13 +87,14 @@ func languages(r *http.Request) (tags []string) {
 func (s *server) documents(r *http.Request) (listing[store.Fetch], error) {
 	n, search, err := s.table(r)
 	outcome, badOutcome := word(r, "outcome", "ok", "redirect", "failed", "skipped", "warned")
-	filter := store.FetchFilter{Outcome: outcome}
+	source, badSource := word(r, "source", "web", "page", "node")
+	filter := store.FetchFilter{Outcome: outcome, Source: source}
 	if outcome == "warned" {
-		filter = store.FetchFilter{Warned: true}
+		filter.Outcome, filter.Warned = "", true
 	}
 	return listing[store.Fetch]{
 		name:    n.ID + "-documents",
-		columns: []string{"url", "outcome", "http_status", "location", "error", "syntax", "warnings", "triples", "bytes", "reused", "fetched_at"},
+		columns: []string{"url", "outcome", "http_status", "location", "error", "syntax", "warnings", "triples", "bytes", "reused", "fetched_at", "source"},
 		cells: func(f store.Fetch) []output.Cell {
 			var status output.Cell
 			if f.Status != 0 {
@@ -102,14 +103,14 @@ func (s *server) documents(r *http.Request) (listing[store.Fetch], error) {
 			return []output.Cell{
 				output.TextCell(f.URL), output.TextCell(f.Outcome), status, output.TextCell(f.Location), output.TextCell(cmp.Or(f.Error, f.Cause)),
 				output.TextCell(f.Syntax), output.TextCell(strings.Join(f.Warnings, "\n")), output.IntCell(f.Triples), output.IntCell(f.Bytes),
-				output.TextCell(strconv.FormatBool(f.Reused)), output.TimeCell(&f.FetchedAt),
+				output.TextCell(strconv.FormatBool(f.Reused)), output.TimeCell(&f.FetchedAt), output.TextCell(f.Source),
 			}
 		},
 		each: func(w window, visit func(store.Fetch, string) error) error {
 			filter.Rows, filter.After = w.rows(search), w.cursor
 			return s.cluster.Store.EachFetch(r.Context(), n.Number, filter, func(f store.Fetch) error { return visit(f, f.Place()) })
 		},
-	}, cmp.Or(err, badOutcome)
+	}, cmp.Or(err, badOutcome, badSource)
 }
 
 type firing struct {

@@ -21,12 +21,14 @@ var assets embed.FS
 type Config struct {
 	Door Door
 	// Home is the directory in which the example Web is saved for the workers to replay.
-	Home string
+	Home   string
+	Shared Shared
 }
 
 type server struct {
 	cluster    *cluster.Cluster
 	home       string
+	shared     Shared
 	breakdowns breakdowns
 	seeds      seedCache
 	// surveys has a place for each survey that may run at once.
@@ -38,11 +40,12 @@ func New(c *cluster.Cluster, config Config) (http.Handler, error) {
 	if err := config.Door.Check(); err != nil {
 		return nil, err
 	}
-	s := &server{cluster: c, home: config.Home, surveys: make(chan struct{}, concurrentSurveys)}
+	s := &server{cluster: c, home: config.Home, shared: config.Shared, surveys: make(chan struct{}, concurrentSurveys)}
 	mux := http.NewServeMux()
 	for pattern, handler := range map[string]http.Handler{
 		"GET /api/prefixes": answer(s, s.prefixes),
 		"GET /api/examples": answer(s, s.examples),
+		"GET /api/files":    answer(s, s.files),
 		"POST /api/check":   answer(s, s.check),
 		"POST /api/steps":   answer(s, s.steps),
 

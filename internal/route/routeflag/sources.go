@@ -16,8 +16,8 @@ var (
 	urlScheme = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]+://`)
 )
 
-// splitHost reads [HOST=]LOCATION.
-func splitHost(text string) route.Source {
+// SplitHost reads [HOST=]LOCATION.
+func SplitHost(text string) route.Source {
 	parts := hostLead.FindStringSubmatch(text)
 	if parts == nil {
 		return route.Source{Location: text}
@@ -30,7 +30,7 @@ func locateDataset(dir, text string) string {
 	if _, err := os.Stat(locate(dir, text)); err == nil {
 		return absolute(locate(dir, text))
 	}
-	source := splitHost(text)
+	source := SplitHost(text)
 	if !urlScheme.MatchString(source.Location) && source.Location != "" {
 		source.Location = absolute(locate(dir, source.Location))
 	}
@@ -49,7 +49,7 @@ func absolute(path string) string {
 }
 
 func (d *draft) addDataset(text string) error {
-	source := splitHost(text)
+	source := SplitHost(text)
 	if source.Location = route.FilePath(source.Location); !urlScheme.MatchString(source.Location) {
 		if _, err := os.Stat(source.Location); err != nil {
 			return unreadable(source.Location, err)
@@ -61,4 +61,4 @@ func (d *draft) addDataset(text string) error {
 	return nil
 }
 
-func (d *draft) addEndpoint(text string) error { return d.Route.AddEndpoint(splitHost(trim(text))) }
+func (d *draft) addEndpoint(text string) error { return d.Route.AddEndpoint(SplitHost(trim(text))) }

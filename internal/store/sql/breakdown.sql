@@ -1,5 +1,5 @@
 -- name: BusiestHosts
-SELECT coalesce(lower(substring(split_part(url, '/', 3) FROM '([^@?#]*)(?:[?#].*)?$')), '') AS host,
+SELECT coalesce(nullif(nullif(source, ''), 'page'), lower(substring(split_part(url, '/', 3) FROM '([^@?#]*)(?:[?#].*)?$')), '') AS host,
        count(*) FILTER (WHERE outcome = 'ok'), count(*) FILTER (WHERE outcome = 'failed'),
        count(*) FILTER (WHERE outcome = 'skipped'), coalesce(sum(triples), 0)::bigint, sum(bytes)::bigint,
        count(*) OVER ()

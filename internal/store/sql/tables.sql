@@ -45,12 +45,13 @@ ORDER BY position OFFSET @skip LIMIT nullif(@limit::bigint, 0)
 -- No index has this order, since the crawl would pay for it. So only the keys are sorted.
 SELECT d.url, d.outcome, coalesce(d.http_status, 0), coalesce(d.location, ''), coalesce(d.cause, ''), coalesce(d.error, ''),
        coalesce(d.syntax, ''), coalesce(string_to_array(d.warnings, E'\n'), '{}'), coalesce(d.triples, 0), d.bytes, d.reused,
-       d.confirmed_at IS NOT NULL, d.fetched_at, d.key
+       d.confirmed_at IS NOT NULL, d.fetched_at, coalesce(d.source, ''), d.key
 FROM (
     SELECT fetched_at, key, ctid AS place FROM swget_data.documents
     WHERE navigation = @navigation AND (@outcome::text = '' OR outcome = @outcome) AND (NOT @warned OR warnings <> '')
+      AND (@source::text = '' OR @source = CASE coalesce(source, '') WHEN '' THEN 'web' WHEN 'page' THEN 'page' ELSE 'node' END)
       AND (@after_time::timestamptz IS NULL OR (fetched_at, key) > (@after_time, @after_key))
-      AND (@search::text[] = '{}' OR concat_ws(' ', url, location, cause, error, syntax, warnings) ~ ALL (@search))
+      AND (@search::text[] = '{}' OR concat_ws(' ', url, location, cause, error, syntax, warnings, source) ~ ALL (@search))
     ORDER BY fetched_at, key OFFSET @skip LIMIT nullif(@limit::bigint, 0)
 ) chosen,
 LATERAL (SELECT * FROM swget_data.documents WHERE ctid = chosen.place OFFSET 0) d

@@ -73,6 +73,7 @@ func (s site) testBrowser(t *testing.T) {
 	b.onAPhone()
 	s.copyAndRemove(b, members)
 	s.outage(b)
+	s.composeOnAFile(b)
 
 	// The first request is the one that finds out that a token is needed.
 	if got := b.errors(); len(got) != 1 || !strings.Contains(got[0], "401") {

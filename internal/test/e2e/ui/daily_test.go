@@ -39,7 +39,7 @@ func (b *tab) clickPath(web *e2e.Web) {
 	b.click("button", "Start afresh")
 	b.expressionIs("")
 	b.paste("#seeds", web.URL+"/club")
-	evaluate[bool](b, "(document.querySelector('details').open = true)")
+	evaluate[bool](b, "(document.querySelector('#more').open = true)")
 	b.paste("[name=rate]", "0")
 	b.click("button", "Show predicates")
 	b.see("[data-way=In] button", "^foaf:maker")

@@ -14,6 +14,8 @@ const token = "a-token-for-the-tests"
 type site struct {
 	machine *e2e.Machine
 	url     string
+	// shared is the directory of --allow-files.
+	shared string
 }
 
 func TestUI(t *testing.T) {
@@ -22,8 +24,9 @@ func TestUI(t *testing.T) {
 	// The refusal comes before the port is opened, and the address is loopback in any case.
 	e2e.Contains(t, m.Run(2, "serve", "--listen", "127.0.0.1:0", "--allow-host", "swget.example").Stderr, "needs a token", "SWGET_UI_TOKEN")
 
-	server, url := m.With(t, "SWGET_UI_TOKEN="+token).Serve("--log-level", "debug")
-	s := site{m, url}
+	shared := t.TempDir()
+	server, url := m.With(t, "SWGET_UI_TOKEN="+token).Serve("--log-level", "debug", "--allow-files", shared)
+	s := site{m, url, shared}
 	t.Run("browser", s.testBrowser)
 	t.Run("door", s.testDoor)
 	t.Run("examples", s.testExamples)
@@ -31,6 +34,7 @@ func TestUI(t *testing.T) {
 	t.Run("search", s.testSearch)
 	t.Run("steps", s.testSteps)
 	t.Run("copy", s.testCopy)
+	t.Run("sources", s.testSources)
 	t.Run("steering", s.testSteering)
 	t.Run("secrets", s.testSecrets)
 	t.Run("list", s.testList)

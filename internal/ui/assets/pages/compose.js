@@ -56,14 +56,14 @@ function askSchedule(route, name) {
 }
 
 export async function composePage({ place, signal }) {
-  const [{ route, copy }, examples] = await Promise.all([firstRoute(place), exampleCards()]);
+  const [{ route, copy }, examples, { items: files }] = await Promise.all([firstRoute(place), exampleCards(), get('files')]);
   const drawing = h('div', { class: 'drawing' });
   const size = h('span', { class: 'note' });
   const name = h('input', { id: 'name', placeholder: 'Name (optional)', 'aria-label': 'Name of the navigation' });
   let timer;
   let edits = 0;
   const steps = stepsView({ signal, route: () => form.route(), write: (text) => form.write(text), fail: (fault) => form.show(fault) });
-  const form = routeForm(route, copy, [steps.element, card('Automaton', size, drawing)], () => {
+  const form = routeForm({ route, copy, files }, [steps.element, card('Automaton', size, drawing)], () => {
     edits++;
     steps.outdate();
     // From now on a reload comes back to what was typed.

@@ -15,7 +15,7 @@ const columns = [
   ['URL', (d) => [webLink(d.url), remarks(d)]],
   ['Outcome', (d) => badge(d.reused ? 'reused' : d.stale ? 'stale' : d.outcome, d.outcome), 'narrow'],
   ['HTTP', (d) => d.http_status, 'number'],
-  ['Syntax', (d) => d.syntax, 'narrow'],
+  ['Read as', (d) => (d.source === 'page' ? ['page', d.syntax].filter(Boolean).join(', ') : clip(d.source ?? d.syntax ?? '', 40)), 'narrow'],
   ['Triples', (d) => (d.outcome === 'ok' || d.stale) && count(d.triples), 'number'],
   ['Traffic', (d) => bytes(d.bytes), 'number'],
   ['Fetched', (d) => moment(d.fetched_at), 'number'],
@@ -23,9 +23,11 @@ const columns = [
 
 const outcomes = [['', 'All'], ['ok', 'Read'], ['redirect', 'Redirects'], ['failed', 'Failed'], ['skipped', 'Skipped'], ['warned', 'Warnings']];
 
-export const documentsTab = ({ id, place, signal }) => listing({
+const origins = { name: 'source', label: 'Source', menu: true, options: [['', 'Any source'], ['page', 'Pages'], ['node', 'Nodes of a source'], ['web', 'The Web']] };
+
+export const documentsTab = ({ id, place, signal, sources }) => listing({
   path: navigationPath(id, 'documents'), place, signal, hint: 'Search URLs and errors',
-  filters: [{ name: 'outcome', label: 'Outcome', options: outcomes }],
+  filters: [{ name: 'outcome', label: 'Outcome', options: outcomes }, ...(sources.some(({ kind }) => kind !== 'saved Web') ? [origins] : [])],
   draw: (documents) => h('div', { class: 'card' }, table(columns, documents)),
   whenEmpty: () => empty('No documents', 'Every URL that the navigation asks for is listed here, with what came of it.'),
 });

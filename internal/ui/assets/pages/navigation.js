@@ -7,7 +7,8 @@ import { labelFrom, nodeView } from '../lib/labels.js';
 import { addPrefixes, iri } from '../lib/terms.js';
 import { coloured } from '../parts/editor.js';
 import { badge, button, empty } from '../parts/notices.js';
-import { isSentence, standingOf, steeringButtons } from '../parts/steering.js';
+import { loadingView, sourceNames } from '../parts/sources.js';
+import { standingOf, steeringButtons } from '../parts/steering.js';
 import { waitingView } from '../parts/waiting.js';
 import { actionsTab } from './actions.js';
 import { documentsTab } from './documents.js';
@@ -34,21 +35,21 @@ function controls(standing, watched, steer) {
 }
 
 // shortfall says why a navigation has less than the whole answer.
-function shortfall({ status, stop_reason: reason, actions_failed: failed, tests_timed_out: timedOut, lost }) {
+function shortfall({ budget, stop_reason: reason, actions_failed: failed, tests_timed_out: timedOut, lost }) {
   return [
-    reason === 'unreachable' ? 'a host is unreachable' : reason && (status === 'stopped' && !isSentence(reason) ? `by ${reason}` : reason),
+    reason === 'unreachable' ? 'a host is unreachable' : (budget ? `by ${budget}` : reason),
     lost > 0 && `${plural(lost, 'document')} could not be had`,
     failed > 0 && `${plural(failed, 'action')} failed for good`,
     timedOut > 0 && `${plural(timedOut, 'test')} ran out of time`,
   ].filter(Boolean).join('; ');
 }
 
-function question(report, route) {
+function question({ report, route, sources }) {
   const seeds = route?.seeds ?? [];
   return h('p', { class: 'question' },
     seeds.slice(0, 3).map((seed) => nodeView(iri(seed))),
     seeds.length > 3 && h('span', { class: 'note' }, `and ${count(seeds.length - 3)} more`),
-    h('code', {}, coloured(clip(report.expression, 600))));
+    h('code', {}, coloured(clip(report.expression, 600))), sourceNames(sources));
 }
 
 export async function navigationPage({ parts: [id, tabName = ''], place, signal }) {
@@ -69,12 +70,12 @@ export async function navigationPage({ parts: [id, tabName = ''], place, signal 
   const showState = redrawn(state, ([standing, reason]) => [badge(standing), reason && h('span', { class: 'note' }, clip(reason, 300))]);
   const showControls = redrawn(buttons, (standing) => controls(standing, watched, steer));
   const waits = h('div', { id: 'waiting', class: 'stack tight' });
-  const showWaits = redrawn(waits, waitingView);
+  const showWaits = redrawn(waits, (now) => [loadingView(now), waitingView(now)]);
   function draw() {
-    const { status, standing, waiting, trouble } = watched.report;
+    const { status, standing, waiting, trouble, loading, datasets, documents, frontier } = watched.report;
     showState([standing, shortfall(watched.report)]);
     showControls(standingOf(watched.report));
-    showWaits({ running: status === 'running', waiting, trouble });
+    showWaits({ running: status === 'running', waiting, trouble, datasets, pages: loading && { read: documents, left: frontier } });
     tabs.forEach((one, index) => (counts[index].textContent = one.count ? count(one.count(watched.report)) : ''));
   }
   function take(report) {
@@ -97,7 +98,7 @@ export async function navigationPage({ parts: [id, tabName = ''], place, signal 
   bindKeys(Object.fromEntries(tabs.map(({ name }, index) => [index + 1, () => (location.hash = link(['n', id, name]))])), signal);
 
   return h('div', { class: 'stack' },
-    h('div', {}, h('div', { class: 'heading' }, h('h1', {}, id), state, buttons), question(watched.report, watched.route)),
+    h('div', {}, h('div', { class: 'heading' }, h('h1', {}, id), state, buttons), question(watched)),
     waits,
     h('nav', { class: 'tabs', 'aria-label': 'Navigation' }, tabs.map((one, index) =>
       h('a', { href: link(['n', id, one.name]), 'aria-current': one === tab && 'page' }, one.title, counts[index]))),

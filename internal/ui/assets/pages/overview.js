@@ -6,6 +6,7 @@ import { webLink } from '../lib/terms.js';
 import { automatonView } from '../parts/automaton.js';
 import { costChart, meter, throughputChart } from '../parts/charts.js';
 import { badge, card } from '../parts/notices.js';
+import { sourcesCard } from '../parts/sources.js';
 import { table } from '../parts/table.js';
 
 const latest = 6;
@@ -50,13 +51,13 @@ function engineTable(engines) {
 // problemLink leads to the rows behind a problem. A node that a flag excluded has none.
 function problemLink(id, { outcome, cause, host, count: n }) {
   if (outcome === 'action failed') return h('a', { href: link(['n', id, 'actions'], { status: 'failed' }) }, count(n));
-  return ['domains', 'max-der-triples'].includes(cause) ? count(n) : documentsLink(id, count(n), { outcome, q: `${host} ${cause}` });
+  return ['domains', 'max-der-triples', 'lacking'].includes(cause) ? count(n) : documentsLink(id, count(n), { outcome, q: `${host} ${cause}` });
 }
 
 function problemTable(id, problems) {
   if (!problems.length) return none('Nothing has failed or been skipped.');
   return table([
-    ['Cause', (problem) => [clip(problem.cause, 200), h('small', { class: 'line' }, webLink(problem.example))], 'wide'],
+    ['Cause', (problem) => [clip(problem.cause, 200), problem.error && h('small', { class: 'remark' }, clip(problem.error, 400)), h('small', { class: 'line' }, webLink(problem.example))], 'wide'],
     ['Outcome', (problem) => badge(problem.outcome), 'narrow'],
     ['Where', (problem) => clip(problem.host, 40), 'narrow'],
     ['Count', (problem) => problemLink(id, problem), 'number'],
@@ -64,7 +65,7 @@ function problemTable(id, problems) {
 }
 
 export function overviewTab(watched) {
-  const { id, signal, automaton } = watched;
+  const { id, signal, automaton, sources } = watched;
   const panel = (look, draw) => {
     const element = h('div', { class: look });
     return { element, show: redrawn(element, draw) };
@@ -77,6 +78,7 @@ export function overviewTab(watched) {
   const states = panel('drawing', (pairs) => automatonView(automaton, pairs));
   const hosts = panel('tall', (counts) => hostTable(id, counts));
   const problems = panel('tall', (groups) => problemTable(id, groups));
+  const origins = panel('sources', (datasets) => sources.length > 0 && sourcesCard(id, { sources, datasets }));
   const peers = panel('peers', (engines) => engines.length > 0 && engineTable(engines));
   const results = panel('', (terms) => (terms.length ? h('ul', { class: 'latest' }, terms.map((term) => h('li', {}, nodeView(term)))) : none('None so far.')));
 
@@ -90,7 +92,8 @@ export function overviewTab(watched) {
     ]);
     shown = report;
     const timedOut = report.tests_timed_out ? [`${plural(report.tests_timed_out, 'test')} ran out of time, so results may be missing.`] : [];
-    advice.show([...breakdown.hints, ...timedOut]);
+    const paged = report.paged ? [`Only one page of a list was read. To navigate all of it, give this as a dataset: ${report.paged}`] : [];
+    advice.show([...breakdown.hints, ...timedOut, ...paged]);
     speed.show({ requests: breakdown.requests, step: breakdown.step });
     states.show(breakdown.pairs);
     hosts.show({ hosts: breakdown.hosts, host_count: breakdown.host_count });
@@ -100,6 +103,7 @@ export function overviewTab(watched) {
   }
   function update() {
     numbers.show(watched.report);
+    origins.show(watched.report.datasets ?? []);
     cost.show(watched.report.seconds);
     total.show(watched.report.seconds.total);
   }
@@ -109,10 +113,10 @@ export function overviewTab(watched) {
 
   return {
     update,
-    element: h('div', { class: 'stack' }, advice.element, numbers.element,
+    element: h('div', { class: 'stack' }, advice.element, numbers.element, origins.element,
       h('div', { class: 'columns' },
         card('Latest results', h('a', { href: link(['n', id, 'results']) }, 'All'), results.element),
-        card('Requests', null, speed.element),
+        card(sources.some(({ kind }) => kind !== 'saved Web') ? 'Descriptions read' : 'Requests', null, speed.element),
         card('Cost model', total.element, cost.element)),
       peers.element,
       card('Pairs in each state', null, states.element),

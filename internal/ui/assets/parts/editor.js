@@ -32,11 +32,11 @@ function marked(text, { line, column, length = 1 }) {
   });
 }
 
-export function editor({ value = '', look = '', ...attributes }) {
+export function editor({ value = '', look = '', plain, ...attributes }) {
   const copy = h('pre', { 'aria-hidden': 'true' });
   const input = h('textarea', { spellcheck: 'false', autocapitalize: 'off', rows: 1, ...attributes, oninput: () => paint() });
   const message = h('div', { role: 'alert' });
-  const paint = (fault = {}) => put(copy, marked(input.value, fault));
+  const paint = (fault = {}) => put(copy, plain ? `${input.value}\n` : marked(input.value, fault));
   input.value = value;
   paint();
   return {

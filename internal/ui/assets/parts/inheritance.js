@@ -2,7 +2,11 @@
 import { h, put } from '../lib/dom.js';
 
 // Going without these changes where requests go.
-const warnings = { replay: 'Without the saved Web, this navigation goes to the live Web.', proxy: 'Without the proxy, requests go directly, or through that of swget serve.' };
+const warnings = {
+  replay: 'Without the saved Web, this navigation goes to the live Web.',
+  dataset: 'Without those files, nodes that no other source describes are looked up on the live Web.',
+  proxy: 'Without the proxy, requests go directly, or through that of swget serve.',
+};
 
 export function inheritance(route, copy) {
   const { keepable = [], dropped = [] } = route.copy_of ? copy : {};

@@ -18,7 +18,8 @@ function pathView({ nodes, path }, select) {
     return [
       h('li', { class: moves ? 'step' : 'step stay' },
         h('code', {}, clip(edge.label, 160)),
-        moves && h('small', {}, edge.inverse && 'backwards, ', 'in ', webLink(moves.document, moves.document.replace(/^https?:\/\//, '')))),
+        moves && h('small', {}, edge.inverse && 'backwards, ', 'in ',
+          moves.source ? h('span', { title: moves.source }, clip(moves.source, 300)) : webLink(moves.document, moves.document.replace(/^https?:\/\//, '')))),
       moves && stop(edge.to),
     ];
   });
@@ -30,13 +31,13 @@ function descriptionView(id, term, place, signal) {
   const isNode = (other) => keyOf(other) === keyOf(term);
   const triples = listing({
     path: navigationPath(id, 'description'), fixed: () => ({ node: JSON.stringify(term) }), place, signal, hint: 'Search the triples',
-    onPage: (page) => put(source, page.triples > 0 && [`${plural(page.triples, 'triple')} in `, webLink(page.document)]),
+    onPage: (page) => put(source, page.triples > 0 && [`${plural(page.triples, 'triple')} in `, page.source ? clip(page.source.replace(/^dataset/, 'the dataset'), 300) : webLink(page.document)]),
     draw: (items) => h('ul', { class: 'triples' }, items.map(({ subject, predicate, object }) => h('li', {},
       h('span', { class: 'predicate' }, !isNode(subject) && [termView(subject), ' '], termView(predicate)), nodeView(object)))),
     whenEmpty({ document, error }) {
-      if (term.type === 'literal') return h('p', { class: 'note' }, 'A literal has no description.');
+      if (term.type === 'literal' && !document) return h('p', { class: 'note' }, 'A literal has no description.');
       if (!document) return h('p', { class: 'note' }, 'Not fetched. A node is fetched only when a step, a test or an action needs its description.');
-      return h('p', { class: 'note' }, error ? `It could not be read: ${clip(error, 500)}` : 'Its document is empty.');
+      return h('p', { class: 'note' }, error ? `It could not be read: ${clip(error, 500)}` : 'Its description is empty.');
     },
   });
   return [source, triples.element];

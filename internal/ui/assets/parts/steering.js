@@ -40,19 +40,16 @@ const askCancel = (id, steer) => openDialog({
 });
 
 // standingOf returns as much of a report as decides the buttons, so that they stay put while it runs.
-export function standingOf({ id, status, stop_reason: reason, actions_failed: failedActions, failed }) {
-  return status === 'running' ? { id, status } : { id, status, reason, failedActions, failed };
+export function standingOf({ id, status, stop_reason: reason, budget, actions_failed: failedActions, failed }) {
+  return status === 'running' ? { id, status } : { id, status, reason, budget, failedActions, failed };
 }
 
-// A stop reason is one word, unless it says why a dataset could not be read whole.
-export const isSentence = (reason) => reason.includes(' ');
-
-export function steeringButtons({ id, status, reason, failedActions, failed }, route, steer) {
+export function steeringButtons({ id, status, reason, budget, failedActions, failed }, route, steer) {
   const halted = ['paused', 'stopped', 'failed'].includes(status);
-  const ask = () => (reason === 'unreachable' ? askPatience(route, steer) : askBudget(reason, route, steer));
+  const ask = () => (budget ? askBudget(budget, route, steer) : askPatience(route, steer));
   return [
     status === 'running' && button('Pause', () => steer('pause')),
-    halted && (status === 'stopped' && !isSentence(reason) ? button('Resume…', ask, 'primary') : button('Resume', () => steer('resume'), 'primary')),
+    halted && (budget || reason === 'unreachable' ? button('Resume…', ask, 'primary') : button('Resume', () => steer('resume'), 'primary')),
     failedActions > 0 && status === 'complete' && button('Retry failed actions', () => steer('resume', { retry_failed: true })),
     failed > 0 && ['complete', 'paused', 'stopped'].includes(status) && button('Refetch failed…', () => askRefetch(failed, steer)),
     (halted || status === 'running') && button('Cancel…', () => askCancel(id, steer)),
