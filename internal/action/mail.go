@@ -145,10 +145,6 @@ func compose(call Call, from string) (*mail.Msg, error) {
 	message.SetMessageIDWithValue(call.Key + "@" + messageDomain)
 	// Keeps out-of-office replies away (RFC 3834).
 	message.SetGenHeader("Auto-Submitted", "auto-generated")
-	if call.Letter != "" {
-		message.SetBodyString(mail.TypeTextPlain, call.Letter)
-		return message, nil
-	}
 	message.SetBodyString(mail.TypeTextPlain, textBody(call))
 	message.AddAlternativeString(mail.TypeTextHTML, htmlBody(call))
 	return message, nil

@@ -28,6 +28,9 @@ func plain(term rdf.Term) string {
 }
 
 func textBody(call Call) string {
+	if call.Letter != "" {
+		return call.Letter
+	}
 	var b strings.Builder
 	fmt.Fprintf(&b, "Navigation %s reached %s\n", call.Navigation, oneLine(plain(call.Node)))
 	for _, row := range call.Rows {
@@ -42,6 +45,9 @@ func textBody(call Call) string {
 }
 
 func htmlBody(call Call) string {
+	if call.Letter != "" {
+		return "<!DOCTYPE html>\n<html><body>\n<p>" + html.EscapeString(call.Letter) + "</p>\n</body></html>\n"
+	}
 	var b strings.Builder
 	fmt.Fprintf(&b, "<!DOCTYPE html>\n<html><body>\n<p>Navigation %s reached %s</p>\n", html.EscapeString(call.Navigation), htmlTerm(call.Node))
 	b.WriteString(`<table border="1" cellpadding="4" style="border-collapse: collapse">` + "\n<tr>")

@@ -1,6 +1,7 @@
 package mirror_test
 
 import (
+	"net/http/httptest"
 	"fmt"
 	"io"
 	"net/http"
@@ -35,7 +36,7 @@ func TestHarvests(t *testing.T) {
 	t.Run("group", func(t *testing.T) {
 		for name, test := range map[string]func(*testing.T, *e2e.Machine){
 			"stale": outOfReachIsNotDeleted, "labels": labelsAndOrderAreNoChange, "held": heldAndAccepted, "since": since,
-			"pages": aDatasetStandsInWhole, "file": aFileIsReadAnew,
+			"pages": aDatasetStandsInWhole, "file": aFileIsReadAnew, "go": fromGo,
 		} {
 			t.Run(name, func(t *testing.T) { t.Parallel(); test(t, m.With(t)) })
 		}
@@ -52,6 +53,10 @@ func TestHarvests(t *testing.T) {
 
 func outOfReachIsNotDeleted(t *testing.T, m *e2e.Machine) {
 	web := newSite(t, map[string]string{"/id": "303 /about", "/about": `<id> :name "id" .`, "/gone": `<gone> :name "gone" .`, "/banned": `<banned> :name "banned" .`})
+	// The usual server answers for robots.txt itself.
+	server := httptest.NewServer(web)
+	defer server.Close()
+	web.URL = server.URL
 	index := `<a> :knows <id>, <gone>, <banned>`
 	for fault := range faults {
 		index += ", <" + fault + ">"
