@@ -83,7 +83,7 @@ func sayPruned(p harvest.Pruning, done harvest.Pruned) {
 		say("%s stay in swget.actions; --audit removes them too", records)
 	}
 	for _, n := range done.Needed {
-		say("kept %s, which is a baseline that is still needed", n.ID)
+		say("kept %s, which its schedule or an unfinished navigation still needs", n.ID)
 	}
 	if len(done.Spared) > 0 {
 		say("kept %s that can be resumed, such as %s: to remove one, name it, or give --resumable",

@@ -3,6 +3,7 @@ package harvest
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -29,8 +30,8 @@ type Pruned struct {
 	Navigations []store.Navigation
 	// Spared were old enough, but can be resumed.
 	Spared []store.Navigation
-	// Needed were old enough, but are the baseline of an unfinished navigation, or of the next run of a schedule that
-	// depends on it.
+	// Needed were old enough, but wait to be accepted, or are the baseline of an unfinished navigation or of the next
+	// run of a schedule that depends on it.
 	Needed []store.Navigation
 	// Descriptions counts those that no other navigation used.
 	Descriptions int64
@@ -102,6 +103,12 @@ func (p Pruning) choose(ctx context.Context, s *store.Store) ([]store.Navigation
 }
 
 func needed(ctx context.Context, s *store.Store, n store.Navigation) (bool, error) {
+	if n.Held {
+		held, err := s.HeldRun(ctx, n.Schedule)
+		if _, none := errors.AsType[*store.UserError](err); !none && (err != nil || held.Number == n.Number) {
+			return true, err
+		}
+	}
 	if borrower, err := s.Borrower(ctx, n.Number); err != nil || borrower != "" || !n.Accepted {
 		return borrower != "", err
 	}

@@ -144,6 +144,7 @@ func heldAndAccepted(t *testing.T, m *e2e.Machine) {
 		t.Errorf("a secret is shown:\n%s", shown)
 	}
 
+	e2e.Contains(t, m.Run(0, "prune", "--older-than", "1ms", "--dry-run").Stderr, "kept "+first, "kept "+held)
 	e2e.Same(t, "accepted", m.Run(0, "schedule", "accept", "held").Lines(), []string{held})
 	e2e.Equal(t, "ending", s.await(held), "complete||0")
 	e2e.Equal(t, "requests", mirror.take(), "DELETE /c")
