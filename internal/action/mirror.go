@@ -96,10 +96,6 @@ func (m *Mirror) send(ctx context.Context, call Call, method string, g *rdf.Grap
 	if err != nil {
 		return "", true, Permanent(err)
 	}
-	if method == http.MethodPut && len(body) == 0 {
-		// A PUT with no body fails on Virtuoso.
-		body = []byte("# no triples\n")
-	}
 	target := *m.endpoint
 	if target.RawQuery != "" {
 		target.RawQuery += "&"

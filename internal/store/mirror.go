@@ -46,7 +46,7 @@ func (m Mirror) Look(ctx context.Context, name string) (g navigation.MirroredGra
 func (m Mirror) description(ctx context.Context, id int64) (*rdf.Graph, error) {
 	g, err := m.store.Description(ctx, id)
 	if err == nil && g.Len() == 0 {
-		err = m.store.work.QueryRow(ctx, sql("LiveDescriptions"), []int64{id}).Scan(&id)
+		err = m.store.work.QueryRow(ctx, sql("LiveDescriptions"), args{"ids": []int64{id}}).Scan(&id)
 	}
 	return g, err
 }
