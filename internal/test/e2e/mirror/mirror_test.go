@@ -1,10 +1,12 @@
 package mirror_test
 
 import (
-	"net/http/httptest"
 	"fmt"
 	"io"
 	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -36,7 +38,7 @@ func TestHarvests(t *testing.T) {
 	t.Run("group", func(t *testing.T) {
 		for name, test := range map[string]func(*testing.T, *e2e.Machine){
 			"stale": outOfReachIsNotDeleted, "labels": labelsAndOrderAreNoChange, "held": heldAndAccepted, "since": since,
-			"pages": aDatasetStandsInWhole, "file": aFileIsReadAnew, "go": fromGo,
+			"pages": aDatasetStandsInWhole, "file": aFileIsReadAnew, "go": fromGo, "budget": aStoppedRunIsNotCurrent,
 		} {
 			t.Run(name, func(t *testing.T) { t.Parallel(); test(t, m.With(t)) })
 		}
@@ -186,8 +188,8 @@ func aDatasetStandsInWhole(t *testing.T, m *e2e.Machine) {
 func aFileIsReadAnew(t *testing.T, m *e2e.Machine) {
 	const head = "@prefix : <" + foaf + "> . @base <http://example.org/> . <a> :knows <b>, <c> . "
 	m.Write("dump.ttl", head+`<b> :account [ :name "b" ] . <c> :account [ :name "c" ] .`)
-	mirror := newGraphStore(t)
-	s := add(t, m, "file", "http://example.org/a", "foaf:knows/foaf:account/foaf:name?", "--dataset", "dump.ttl", "--mirror", mirror.URL)
+	hook, mirror := actiontest.NewHook(t), newGraphStore(t)
+	s := add(t, m, "file", "http://example.org/a", "foaf:knows/foaf:account/foaf:name?", "--dataset", "dump.ttl", "--mirror", mirror.URL, "--notify", hook.URL)
 	s.run("complete||0")
 	e2e.Equal(t, "requests", mirror.take(), "PUT /a, PUT /b, PUT /c")
 	m.Write("dump.ttl", head+`<c> :account [ :name "c" ] . <b> :account [ :name "b" ] .`)
@@ -196,4 +198,22 @@ func aFileIsReadAnew(t *testing.T, m *e2e.Machine) {
 	m.Write("dump.ttl", head+`<b> :account [ :name "b" ] .`)
 	s.run("complete||0")
 	e2e.Equal(t, "requests", mirror.take(), "DELETE /c")
+
+	if err := os.Remove(filepath.Join(m.Dir, "dump.ttl")); err != nil {
+		t.Fatal(err)
+	}
+	s.run("failed||0")
+	e2e.Equal(t, "requests", mirror.take(), "")
+	e2e.Contains(t, fmt.Sprint(hook.Requests()), `"event":"failed"`, "dump.ttl")
+}
+
+func aStoppedRunIsNotCurrent(t *testing.T, m *e2e.Machine) {
+	web, hook, mirror := e2e.NewWeb(t, e2e.People(6)), actiontest.NewHook(t), newGraphStore(t)
+	s := add(t, m, "budget", web.URL+"/0", "foaf:knows*", "--max-documents", "2", "--mirror", mirror.URL, "--notify", hook.URL)
+	id := s.run("stopped||0")
+	e2e.Contains(t, fmt.Sprint(hook.Requests()), `"event":"incomplete"`, "max-documents")
+	e2e.Equal(t, "graphs", len(mirror.content()), 0)
+	m.Run(0, "resume", id, "--max-documents", "0")
+	e2e.Equal(t, "graphs", len(mirror.content()), 6)
+	e2e.Same(t, "results", m.Run(0, "results", "budget").Lines(), web.Everybody(6))
 }
