@@ -118,8 +118,8 @@ func compareAndPrune(t *testing.T, m *e2e.Machine, pages *site, url string) {
 	})
 	third := trigger(t, m, "people")
 	diff := m.Run(0, "diff", "people")
-	e2e.Equal(t, "diff", regexp.MustCompile(`_:\w+|: .*`).ReplaceAllString(short(diff.Stdout), "…"), `! failed /about…
-! failed /flaky…
+	e2e.Equal(t, "diff", regexp.MustCompile(`_:\w+|: .*`).ReplaceAllString(short(diff.Stdout), "…"), `! failed /flaky…
+! failed /id…
 ! gone /leaves…
 + /new
 + </a> <account> … </a> .
@@ -140,11 +140,11 @@ func compareAndPrune(t *testing.T, m *e2e.Machine, pages *site, url string) {
 
 	audit := "select count(*) from actions a join action_attempts t on t.action_id = a.id where navigation = '" + first + "'"
 	e2e.Equal(t, "pruned at 30 days", m.Run(0, "prune", "--older-than", "30d").Stdout, "")
-	e2e.Contains(t, m.Run(0, "prune", first, second, "--dry-run").Stderr, "would remove 2 navigations and 4 descriptions")
+	e2e.Contains(t, m.Run(0, "prune", first, second, "--dry-run").Stderr, "would remove 2 navigations and 2 descriptions")
 	e2e.Equal(t, "descriptions after a dry run", stored(), "8")
 	kept := m.Value("select count(*) from triples where navigation = '" + third + "'")
 	e2e.Same(t, "pruned", m.Run(0, "prune", first, second).Lines(), []string{first, second})
-	e2e.Equal(t, "descriptions", stored(), "4")
+	e2e.Equal(t, "descriptions, those that stand in included", stored(), "6")
 	e2e.Equal(t, "triples", m.Value("select count(*) from triples where navigation = '"+third+"'"), kept)
 	e2e.Equal(t, "audit rows", m.Value(audit), "5")
 	e2e.Contains(t, m.Run(0, "actions", first).Stdout, url+"/dated")
