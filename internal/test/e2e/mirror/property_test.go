@@ -134,6 +134,10 @@ func TestAHarvestIsAMirror(t *testing.T) {
 			if visible[i] = p; mishap != "" && i > 0 && random.IntN(4) == 0 {
 				text, visible[i] = slices.Sorted(maps.Keys(faults))[random.IntN(len(faults))], current[i]
 			}
+			// With no copy to hold it against, a page of HTML is a document like any other.
+			if current[i] == nil && (text == "notice" || text == "login") {
+				text = "403"
+			}
 			web.set(fmt.Sprint("/", i), text)
 		}
 		web.set("*", map[string]string{"outage": []string{"reset", "500", "anubis", "401"}[random.IntN(4)]}[mishap])
