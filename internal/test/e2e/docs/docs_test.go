@@ -15,7 +15,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -25,10 +24,7 @@ import (
 
 func TestExamples(t *testing.T) {
 	for _, p := range manual(t) {
-		if slices.Contains([]string{"docs/sources.md", "docs/harvests.md", "docs/ui.md"}, p.name) {
-			continue
-		}
-		t.Run(filepath.Base(p.name), func(t *testing.T) {
+		t.Run(strings.TrimPrefix(p.name, "docs/"), func(t *testing.T) {
 			t.Parallel()
 			r := newReader(t)
 			r.provideStore(p)
