@@ -28,6 +28,9 @@ func TestExamples(t *testing.T) {
 			t.Parallel()
 			r := newReader(t)
 			r.provideStore(p)
+			if strings.Contains(p.text, "```sql") {
+				r.Serve() // or each query would start and stop the services
+			}
 			for _, b := range p.blocks() {
 				switch b.language {
 				case "console":
