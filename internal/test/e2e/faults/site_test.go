@@ -8,6 +8,7 @@ import (
 	"path"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -134,20 +135,21 @@ func (s *site) admit(r *http.Request) {
 
 func (s *site) describe(w http.ResponseWriter, r *http.Request) {
 	folder, name := path.Split(r.URL.Path)
-	i, err := strconv.Atoi(name)
+	i, err := strconv.Atoi(strings.TrimSuffix(name, ".ttl"))
 	if err != nil {
 		http.NotFound(w, r)
 		return
 	}
 	if i%7 == 0 && folder == "/" {
-		http.Redirect(w, r, "/data/"+name, http.StatusSeeOther)
+		// A target that is not plainly RDF is looked at early, perhaps by another worker than the one that reads it.
+		http.Redirect(w, r, "/data/"+name+".ttl", http.StatusSeeOther)
 		return
 	}
 	text := fmt.Sprintf(`<%s> a foaf:Person; foaf:name "person %d"; foaf:based_near [ foaf:name "place %[2]d" ];
 		foaf:made <%s>; foaf:knows <%s>, <%s>, <%s>, <http://h0.test/gone>`,
 		s.person(i), i, s.person(i+5), s.person(2*i+1), s.person(2*i+2), s.person(i/3))
 	if i%s.firingEvery == 0 {
-		text += `; foaf:nick "p` + name + `"`
+		text += `; foaf:nick "p` + strconv.Itoa(i) + `"`
 	}
 	w.Header().Set("Content-Type", "text/turtle")
 	_, _ = fmt.Fprintln(w, "@prefix foaf: <http://xmlns.com/foaf/0.1/> .", text, ".") // The client may have been killed.
