@@ -13,6 +13,7 @@ func Main(m *testing.M) {
 	goleak.VerifyTestMain(run{m},
 		// The Postgres that a package's tests share is watched until the process ends.
 		goleak.IgnoreAnyFunction("os/exec.(*Cmd).Wait"),
+		goleak.IgnoreAnyFunction("os/exec.(*Cmd).writerDescriptor.func1"),
 	)
 }
 
