@@ -20,10 +20,11 @@ func readSourced(ctx context.Context, plan *engine.Plan, client *web.Client, nod
 	var pages engine.PageStore
 	if len(plan.Paged()) > 0 {
 		loading, err := loadPages(ctx, plan)
-		defer loading.Close()
-		if pages = loading.Pages(); err != nil {
+		if err != nil {
 			return nil, node, err
 		}
+		defer loading.Close()
+		pages = loading.Pages()
 	}
 	var ledger engine.MemoryLedger
 	graph, err := plan.OpenGraph(plan.BindingOf(node), client, &ledger, pages)

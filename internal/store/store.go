@@ -80,7 +80,7 @@ func (s *Store) Ping(ctx context.Context) error { return s.work.Ping(ctx) }
 
 // The ways in which a database that is there can be of no use.
 var (
-	ErrReadOnly = errors.New(readOnly)
+	ErrReadOnly = errors.New(readOnly) //nolint:staticcheck // It begins with a name.
 	ErrStarved  = errors.New("waiting for a free connection to Postgres")
 )
 

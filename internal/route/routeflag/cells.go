@@ -34,7 +34,8 @@ func (r row) filled() (n int) {
 func splitRows(text string, line int, separator byte) []row {
 	var rows []row
 	for text != "" {
-		r, rest := row{line: line}, text
+		var rest string
+		r := row{line: line}
 		first, after, _ := strings.Cut(text, "\n")
 		if bare := trim(withoutComment(first)); isComment(first, separator) {
 			rest = after

@@ -85,10 +85,11 @@ func readAhead(r io.Reader) *ahead {
 }
 
 func (a *ahead) Read(p []byte) (int, error) {
-	for open := true; len(a.rest) == 0; a.rest = a.buffer {
+	for ; len(a.rest) == 0; a.rest = a.buffer {
 		if a.buffer != nil {
 			a.empty <- a.buffer
 		}
+		var open bool
 		if a.buffer, open = <-a.full; !open {
 			return 0, a.err
 		}

@@ -46,7 +46,7 @@ func (w way) request(query string) web.Exchange {
 	switch {
 	case w.method == get:
 		return web.Exchange{URL: w.address + "?" + all, Accept: accept}
-	case w.method == postAll || len(w.own) == 0:
+	case w.method != post || len(w.own) == 0:
 		return web.Exchange{URL: w.address, Form: all, Accept: accept}
 	}
 	return web.Exchange{URL: w.address + "?" + strings.Join(w.own, "&"), Form: form, Accept: accept}

@@ -68,10 +68,6 @@ func (g graph) of(node rdf.ID, predicates ...string) []rdf.ID {
 
 func (g graph) has(node rdf.ID, predicates ...string) bool { return len(g.of(node, predicates...)) > 0 }
 
-func (g graph) isA(node rdf.ID, classes ...string) bool {
-	return slices.ContainsFunc(g.of(node, rdfType), func(class rdf.ID) bool { return slices.Contains(classes, g.Term(class).Value) })
-}
-
 // list returns the items of the RDF list that begins at head, or head alone if it is no list.
 func (g graph) list(head rdf.ID) (items []rdf.ID) {
 	if !g.has(head, rdfFirst) && head != g.id(rdf.NamespaceRDF+"nil") {
