@@ -27,5 +27,9 @@ func loadPages(ctx context.Context, plan *engine.Plan) (*ephemeral.Run, error) {
 	case report.Incomplete():
 		err = &exit{exitIncomplete, errors.New("the dataset could not be read whole: " + report.StopReason)}
 	}
-	return run, err
+	if err != nil {
+		run.Close()
+		return nil, err
+	}
+	return run, nil
 }
