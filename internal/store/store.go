@@ -173,8 +173,8 @@ func each(visit func(pgx.Rows) error) func(pgx.Rows) error {
 }
 
 // scan runs a query whose rows may be many, and visits them as they arrive.
-func (s *Store) scan(ctx context.Context, name string, args pgx.StrictNamedArgs, visit func(pgx.Rows) error) error {
-	rows, err := s.read.Query(ctx, sql(name), args)
+func (s *Store) scan(ctx context.Context, name string, named pgx.QueryRewriter, visit func(pgx.Rows) error) error {
+	rows, err := s.read.Query(ctx, sql(name), named)
 	if err != nil {
 		return err
 	}
