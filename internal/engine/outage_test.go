@@ -28,6 +28,8 @@ type tree struct {
 	fault func(i int, at time.Duration) *source.Fault
 
 	began time.Time
+	// gates keep each host to --per-host requests in flight, as the real source does.
+	gates map[string]chan struct{}
 	mu    sync.Mutex
 	// faults has the times of the requests that met one.
 	faults []time.Duration
@@ -43,6 +45,13 @@ func (w *tree) iri(i int) string {
 func (w *tree) Batch() int { return 1 }
 
 func (w *tree) ask(ctx context.Context, url string) (int, error) {
+	gate := w.gates[web.HostOf(url)]
+	select {
+	case gate <- struct{}{}:
+		defer func() { <-gate }()
+	case <-ctx.Done():
+		return 0, ctx.Err()
+	}
 	select {
 	case <-time.After(50 * time.Millisecond):
 	case <-ctx.Done():
@@ -90,6 +99,7 @@ func (w *tree) navigate(t *testing.T, change func(*engine.Plan)) (report, waitin
 			}
 		}}, 0)
 		defer run.Close()
+		w.gates = map[string]chan struct{}{"main": make(chan struct{}, r.Network.PerHost), "leaf": make(chan struct{}, r.Network.PerHost)}
 		w.began, run.Wiring.Web = time.Now(), func(engine.Source) engine.Source { return w }
 		report = must(run.Navigate(t.Context()))
 	})
