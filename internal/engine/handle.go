@@ -114,7 +114,6 @@ func (c *Crawl) step(ctx context.Context, h *handled) (err error) {
 	}
 	if err == nil && d.URL == "" {
 		d.Finding, err = c.plan.Step(ctx, document, visits)
-		d.Gists = c.plan.gists(&d.Finding, document.Graph)
 	}
 	if err == nil && d.Document == nil {
 		err = c.goOnward(ctx, d, document)

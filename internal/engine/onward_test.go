@@ -46,3 +46,43 @@ func TestAChainBetweenStoredDocumentsTakesFewCommits(t *testing.T) {
 		t.Errorf("%d results and %d pairs in %d commits", report.Results, report.Pairs, handovers)
 	}
 }
+
+// tagged is a zigzag whose terms each have a blank node.
+type tagged struct{ zigzag }
+
+func (z tagged) Read(ctx context.Context, tasks []*engine.Task) ([]*engine.Done, error) {
+	done, err := z.zigzag.Read(ctx, tasks)
+	b, d := rdf.NewBuilder(tasks[0].URL), done[0].Document
+	for t := range d.Graph.Triples() {
+		b.Add(t)
+		b.Add(rdf.Triple{Subject: t.Subject, Predicate: rdf.IRI("urn:tag"), Object: rdf.Blank(t.Subject.Value)})
+	}
+	d.Graph, d.Triples = b.Graph(), b.Len()
+	return done, err
+}
+
+func TestFiringsAlongSuchAChainCanBeComparedWithABaseline(t *testing.T) {
+	const terms = 600
+	chain, r := tagged{terms}, route.Default()
+	r.Seeds, r.Expression = []string{chain.term(0).Value}, "<urn:p>*/emit(?t)[SELECT ?t { ?ctx <urn:tag> ?t }]"
+	r.Harvest.OnlyChanged = true
+	plan := must(engine.Compile(r))
+	f := begin(t, plan, 1<<30)
+	s, _ := f.Change(nil)
+	crawl := must(engine.NewCrawl(t.Context(), plan, &s, engine.Wiring{Frontier: f, Web: func(engine.Source) engine.Source { return chain }}))
+	defer crawl.Close()
+	d := engine.Dispatcher{Plan: plan, Frontier: f, Send: func(l engine.Lease) error { return crawl.Serve(t.Context(), l.ID, false) }}
+	for ; s.Status == navigation.Running; s, _ = f.Change(nil) {
+		must(0, d.Read(t.Context(), &s, nil))
+		must(0, d.Ask(t.Context(), &s, 1))
+	}
+	compared := 0
+	for _, firing := range f.News().Firings {
+		if firing.Gist != (engine.Gist{}) {
+			compared++
+		}
+	}
+	if compared != terms-1 {
+		t.Errorf("%d firings have a gist, want %d", compared, terms-1)
+	}
+}

@@ -90,6 +90,7 @@ func (p *Plan) Step(ctx context.Context, document *Document, visits []Visit) (Fi
 		outcome, err = p.stepLinked(ctx, description.Graph, linked[i])
 		finding.add(outcome)
 	}
+	finding.Gists = p.gists(&finding, document.Graph)
 	return finding, err
 }
 
