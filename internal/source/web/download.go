@@ -41,26 +41,12 @@ func (d *Download) Close() error {
 // Open starts a download, following redirects under the same guard, robots.txt, gate and Admit as any fetch.
 // It tries once. The error is a *Failure, which says whether a later try may help, or that of ctx or Traffic.
 func (c *Client) Open(ctx context.Context, url string) (*Download, error) {
-	var res *response
-	err := walk(ctx, url, func(ctx context.Context, url string) (string, error) {
-		r, err := c.newRequest(url, "*/*")
-		if err != nil {
-			return "", err
-		}
-		if !c.options.Admit(url) {
-			return "", outsideDomains(url)
+	res, err := c.openBody(ctx, url, "*/*", func(r *request) error {
+		if !c.options.Admit(r.iri) {
+			return outsideDomains(r.iri)
 		}
 		r.encodings = "identity"
-		if err := c.permit(ctx, r); err != nil {
-			return "", err
-		}
-		if res, err = c.send(ctx, r); err != nil {
-			return "", err
-		}
-		if res.location != "" {
-			res.release()
-		}
-		return res.location, res.explain(nil)
+		return nil
 	})
 	if err != nil {
 		return nil, err
@@ -75,4 +61,29 @@ func (c *Client) Open(ctx context.Context, url string) (*Download, error) {
 		Filename: disposition["filename"], Length: res.ContentLength,
 		response: res, body: decode.Limit(res, c.options.MaxDocSize),
 	}, nil
+}
+
+// openBody follows redirects, with one try each, to a response that the caller releases. prepare sees each request first.
+func (c *Client) openBody(ctx context.Context, url, accept string, prepare func(*request) error) (*response, error) {
+	var res *response
+	err := walk(ctx, url, func(ctx context.Context, url string) (string, error) {
+		r, err := c.newRequest(url, accept)
+		if err != nil {
+			return "", err
+		}
+		if err := prepare(r); err != nil {
+			return "", err
+		}
+		if err := c.permit(ctx, r); err != nil {
+			return "", err
+		}
+		if res, err = c.send(ctx, r); err != nil {
+			return "", err
+		}
+		if res.location != "" {
+			res.release()
+		}
+		return res.location, res.explain(nil)
+	})
+	return res, err
 }

@@ -36,12 +36,7 @@ type Dump struct {
 // OpenDump asks for a URL that the user has named, under the same guard, robots.txt and gate as any fetch.
 // It tries once. The error is a *Failure, or that of ctx or Traffic.
 func (c *Client) OpenDump(ctx context.Context, url string, held Held) (*Dump, error) {
-	var res *response
-	err := walk(ctx, url, func(ctx context.Context, url string) (string, error) {
-		r, err := c.newRequest(url, acceptPage)
-		if err != nil {
-			return "", err
-		}
+	res, err := c.openBody(ctx, url, acceptPage, func(r *request) error {
 		// A range of a body that is compressed on the fly would be of other bytes each time.
 		if r.encodings, r.unhurried = "identity", true; held.Whole {
 			r.validators = held.Validators
@@ -53,16 +48,7 @@ func (c *Client) OpenDump(ctx context.Context, url string, held Held) (*Dump, er
 				r.part.Set("If-Range", held.Validators.LastModified)
 			}
 		}
-		if err := c.permit(ctx, r); err != nil {
-			return "", err
-		}
-		if res, err = c.send(ctx, r); err != nil {
-			return "", err
-		}
-		if res.location != "" {
-			res.release()
-		}
-		return res.location, res.explain(nil)
+		return nil
 	})
 	if f := failureOf(err); f != nil && f.Status == http.StatusRequestedRangeNotSatisfiable && held.From > 0 {
 		return c.OpenDump(ctx, url, Held{})
