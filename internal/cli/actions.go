@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/output"
 	"github.com/nautilod/swget/internal/store"
 )
@@ -32,7 +33,7 @@ have the same for SQL.`,
 	}
 	format := choice(cmd, "format", "the form of the rows", "table", "csv", "jsonl")
 	status := choice(cmd, "status", "show only the firings with this status", anyStatus,
-		string(store.ActionPending), string(store.ActionSucceeded), string(store.ActionFailed), string(store.ActionSkipped))
+		string(navigation.ActionPending), string(navigation.ActionSucceeded), string(navigation.ActionFailed), string(navigation.ActionSkipped))
 	attempts := cmd.Flags().Bool("attempts", false, "show a row for each attempt instead of each firing")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return withStore(cmd.Context(), func(s *store.Store) error {

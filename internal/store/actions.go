@@ -10,17 +10,6 @@ import (
 	"github.com/nautilod/swget/internal/engine/navigation"
 )
 
-// ActionStatus is where a firing stands.
-type ActionStatus = navigation.ActionStatus
-
-// The statuses of a firing.
-const (
-	ActionPending   = navigation.ActionPending
-	ActionSucceeded = navigation.ActionSucceeded
-	ActionFailed    = navigation.ActionFailed
-	ActionSkipped   = navigation.ActionSkipped
-)
-
 // Action is a recorded firing.
 type Action struct {
 	engine.Firing

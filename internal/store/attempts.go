@@ -36,7 +36,7 @@ func (NotDue) Error() string { return "the next attempt at this firing is not du
 func (s *Store) BeginAttempt(ctx context.Context, try Try) (*Action, Navigation, error) {
 	var due *Action
 	n, err := s.changeAction(ctx, try, func(conn *pgx.Conn, n *Navigation, a *Action, batch *pgx.Batch) error {
-		if a.Status != ActionPending || n.Status != navigation.Running || n.Epoch != try.Epoch {
+		if a.Status != navigation.ActionPending || n.Status != navigation.Running || n.Epoch != try.Epoch {
 			return nil
 		}
 		if a.Due > 0 {
@@ -51,7 +51,7 @@ func (s *Store) BeginAttempt(ctx context.Context, try Try) (*Action, Navigation,
 		}
 		batch.Queue(sql("LoseAttempts"), args{"action": a.ID})
 		if a.Counted >= try.Most {
-			settleAction(batch, n, a, ActionFailed, 0)
+			settleAction(batch, n, a, navigation.ActionFailed, 0)
 			return nil
 		}
 		a.Attempts, a.Counted, due = a.Attempts+1, a.Counted+1, a
@@ -71,12 +71,12 @@ func (s *Store) RenewAttempt(ctx context.Context, try Try, attempt int) error {
 }
 
 // FinishAttempt records how an attempt ended, and returns the firing's status.
-func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending navigation.Ending) (ActionStatus, Navigation, error) {
-	var status ActionStatus
+func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending navigation.Ending) (navigation.ActionStatus, Navigation, error) {
+	var status navigation.ActionStatus
 	n, err := s.changeAction(ctx, try, func(conn *pgx.Conn, n *Navigation, a *Action, batch *pgx.Batch) error {
-		outcome := ActionFailed
-		if ending.Status == ActionSucceeded {
-			outcome = ActionSucceeded
+		outcome := navigation.ActionFailed
+		if ending.Status == navigation.ActionSucceeded {
+			outcome = navigation.ActionSucceeded
 		}
 		var took time.Duration
 		err := conn.QueryRow(ctx, sql("FinishAttempt"), args{
@@ -84,15 +84,15 @@ func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending 
 		}).Scan(&took)
 		if status = a.Status; errors.Is(err, pgx.ErrNoRows) {
 			// The attempt was closed as unknown meanwhile. A later one decides, but after a cancel there is none.
-			if outcome == ActionSucceeded && status == ActionSkipped {
-				status = ActionSucceeded
+			if outcome == navigation.ActionSucceeded && status == navigation.ActionSkipped {
+				status = navigation.ActionSucceeded
 				settleAction(batch, n, a, status, 0)
 			}
 			return nil
 		} else if err != nil {
 			return err
 		}
-		if n.CountAttempt(ending, took); outcome == ActionSucceeded || a.Status == ActionPending {
+		if n.CountAttempt(ending, took); outcome == navigation.ActionSucceeded || a.Status == navigation.ActionPending {
 			status = ending.Status
 			settleAction(batch, n, a, status, ending.Wait)
 		}
@@ -101,7 +101,7 @@ func (s *Store) FinishAttempt(ctx context.Context, try Try, attempt int, ending 
 	return status, n, err
 }
 
-func settleAction(batch *pgx.Batch, n *Navigation, a *Action, status ActionStatus, wait time.Duration) {
+func settleAction(batch *pgx.Batch, n *Navigation, a *Action, status navigation.ActionStatus, wait time.Duration) {
 	batch.Queue(sql("SetActionStatus"), args{"action": a.ID, "status": status, "wait": wait})
 	n.CountSettled(a.Status, status)
 }

@@ -52,9 +52,9 @@ func (f *owedFiring) begin(want int, wantErr error) Navigation {
 	return n
 }
 
-func (f *owedFiring) succeed(attempt int, want ActionStatus) {
+func (f *owedFiring) succeed(attempt int, want navigation.ActionStatus) {
 	f.Helper()
-	if got, _, err := f.store.FinishAttempt(f.Context(), f.try, attempt, navigation.Ending{Status: ActionSucceeded}); got != want || err != nil {
+	if got, _, err := f.store.FinishAttempt(f.Context(), f.try, attempt, navigation.Ending{Status: navigation.ActionSucceeded}); got != want || err != nil {
 		f.Fatalf("the firing is %s (%v), want %s", got, err, want)
 	}
 }
@@ -87,8 +87,8 @@ func TestARenewedAttemptKeepsOthersOut(t *testing.T) {
 
 	f.silence()
 	f.begin(2, nil)
-	f.succeed(1, ActionPending)
-	f.succeed(2, ActionSucceeded)
+	f.succeed(1, navigation.ActionPending)
+	f.succeed(2, navigation.ActionSucceeded)
 	f.begin(0, nil)
 	f.outcomes("unknown;succeeded;")
 }
@@ -119,14 +119,14 @@ func TestAnEffectThatOutlastsACancelIsNotCalledSkipped(t *testing.T) {
 	f.begin(1, nil)
 	_, err := f.store.Cancel(t.Context(), f.try.Number)
 	stacktest.Require(t, err)
-	f.succeed(1, ActionSucceeded)
+	f.succeed(1, navigation.ActionSucceeded)
 	f.outcomes("unknown;")
 }
 
 func TestABackOffOutlivesItsWorkflow(t *testing.T) {
 	f := newOwedFiring(t)
 	f.begin(1, nil)
-	_, _, err := f.store.FinishAttempt(t.Context(), f.try, 1, navigation.Ending{Status: ActionPending, Wait: time.Hour})
+	_, _, err := f.store.FinishAttempt(t.Context(), f.try, 1, navigation.Ending{Status: navigation.ActionPending, Wait: time.Hour})
 	stacktest.Require(t, err)
 	n, err := f.store.Resume(t.Context(), f.try.Number, f.plan, Retry{})
 	stacktest.Require(t, err)

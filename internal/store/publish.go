@@ -87,9 +87,9 @@ func addOwn(ctx context.Context, conn *pgx.Conn, n *Navigation, a Advance, rows 
 	if len(a.Own) == 0 {
 		return nil
 	}
-	kind, status := a.Own[0].Kind, ActionPending
+	kind, status := a.Own[0].Kind, navigation.ActionPending
 	if a.DryRun {
-		status = ActionSkipped
+		status = navigation.ActionSkipped
 	}
 	var added int64
 	err := conn.QueryRow(ctx, sql("AddOwnActions"), args{
@@ -97,7 +97,7 @@ func addOwn(ctx context.Context, conn *pgx.Conn, n *Navigation, a Advance, rows 
 		"keys":  column(a.Own, func(o navigation.Own) key { return keyOf(n.salt, kind.Name(), o.Node, o.Occasion) }),
 		"nodes": column(a.Own, func(o navigation.Own) string { return toText(o.Node) }),
 	}).Scan(&added)
-	if n.Actions += added; status == ActionPending {
+	if n.Actions += added; status == navigation.ActionPending {
 		n.ActionsPending += added
 	}
 	return err

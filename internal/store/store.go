@@ -90,7 +90,7 @@ func (s *Store) Ready(ctx context.Context) error {
 		return ErrStarved
 	}
 	var frozen bool
-	err := s.work.QueryRow(ctx, "SELECT current_setting('transaction_read_only')::boolean").Scan(&frozen)
+	err := s.work.QueryRow(ctx, sql("IsReadOnly")).Scan(&frozen)
 	if frozen {
 		return ErrReadOnly
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
 )
 
@@ -158,7 +159,7 @@ func (s *Store) EachFetch(ctx context.Context, number int32, filter FetchFilter,
 type ActionFilter struct {
 	Rows
 	After  int64
-	Status ActionStatus
+	Status navigation.ActionStatus
 }
 
 // ChosenActions returns the chosen firings in order, and their attempts by the firing's ID.

@@ -115,11 +115,11 @@ func (s *server) documents(r *http.Request) (listing[store.Fetch], error) {
 
 type firing struct {
 	navigation.Firing
-	ID             int64              `json:"id"`
-	Status         store.ActionStatus `json:"status"`
-	IdempotencyKey string             `json:"idempotency_key"`
-	FiredAt        time.Time          `json:"fired_at"`
-	Attempts       []attempt          `json:"attempts"`
+	ID             int64                   `json:"id"`
+	Status         navigation.ActionStatus `json:"status"`
+	IdempotencyKey string                  `json:"idempotency_key"`
+	FiredAt        time.Time               `json:"fired_at"`
+	Attempts       []attempt               `json:"attempts"`
 }
 
 type attempt struct {
@@ -152,7 +152,7 @@ func (f firing) cells() []output.Cell {
 func (s *server) actions(r *http.Request) (listing[firing], error) {
 	n, err := s.cluster.Store.FindEvenPruned(r.Context(), r.PathValue("id"))
 	search, badSearch := s.search(r, n)
-	status, badStatus := word(r, "status", store.ActionPending, store.ActionSucceeded, store.ActionFailed, store.ActionSkipped)
+	status, badStatus := word(r, "status", navigation.ActionPending, navigation.ActionSucceeded, navigation.ActionFailed, navigation.ActionSkipped)
 	return listing[firing]{
 		name: n.ID + "-actions", cells: firing.cells,
 		columns: []string{"id", "action", "node", "status", "attempts", "detail", "navigation", "idempotency_key", "fired_at", "rows"},
