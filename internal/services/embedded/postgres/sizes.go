@@ -18,8 +18,8 @@ func sizes(memory, room uint64) []string {
 		return fmt.Sprintf("%s=%dMB", name, min(max(bytes/mb, least), most))
 	}
 	return []string{
-		// The indexes that a large crawl writes at random should stay in these. But each backend pays
-		// a fault for every page that it first touches, so with more an ordinary crawl gets slower.
+		// The indexes that a large crawl writes at random should stay in these. No gain from more has been
+		// measured, and each backend pays a fault for every page that it first touches.
 		setting("shared_buffers", memory/8, 32, 256),
 		setting("effective_cache_size", memory/2, 128, 1<<20),
 		setting("work_mem", memory/256, 4, 16),
