@@ -14,8 +14,12 @@ import (
 	"github.com/nautilod/swget/workflows"
 )
 
-// endTime is how long a workflow gets to see that its navigation has ended.
-const endTime = 3 * time.Second
+const (
+	// endTime is how long a workflow gets to see that its navigation has ended.
+	endTime = 3 * time.Second
+	// steerTime bounds all that is asked of Temporal to end a workflow.
+	steerTime = 15 * time.Second
+)
 
 // Pause pauses a running navigation, and ends its workflow.
 func (c *Cluster) Pause(ctx context.Context, number int32) (store.Navigation, error) {
@@ -39,7 +43,7 @@ func (c *Cluster) steer(ctx context.Context, number int32, change func(context.C
 
 // EndWorkflow wakes the workflow of a navigation that no longer runs, and terminates it if no worker lets it end.
 func (c *Cluster) EndWorkflow(ctx context.Context, n store.Navigation) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*endTime)
+	ctx, cancel := context.WithTimeout(ctx, steerTime)
 	defer cancel()
 	id := c.WorkflowID(n.ID)
 	described, err := c.Temporal.DescribeWorkflowExecution(ctx, id, "")
@@ -58,11 +62,10 @@ func (c *Cluster) EndWorkflow(ctx context.Context, n store.Navigation) error {
 	if n.Quiet < AbandonedAfter {
 		ending, cancel := context.WithTimeout(ctx, endTime)
 		defer cancel()
-		// How it ended is in Postgres.
-		if _ = c.Temporal.GetWorkflow(ending, id, run).Get(ending, nil); ending.Err() == nil {
-			return nil
-		}
+		// The error does not tell whether the run has ended: the server may give up the wait just before this side does.
+		_ = c.Temporal.GetWorkflow(ending, id, run).Get(ending, nil)
 	}
+	// A run that has ended is not found.
 	return unlessGone(c.Temporal.TerminateWorkflow(ctx, id, run, fmt.Sprintf("the navigation is %s, and has no worker", n.Status)))
 }
 
