@@ -93,6 +93,7 @@ func TestDescriptionsComeBackIntact(t *testing.T) {
 	long := rdf.IRI(siteA + incompressible.String())
 	objects := []rdf.Term{
 		long, rdf.Blank("b"), rdf.String(""), rdf.String("_:b"), rdf.String("a\x00\uffff0\uffff,\uffff;\uffff"), rdf.Tagged("x", "de"),
+		rdf.String("\x1f"), rdf.String("\uffff3\x1f3"), rdf.IRI(siteB + "\x1f/\x1f"), rdf.IRI("urn:é/"), rdf.Typed("\x7f", siteB+"\x1f"),
 		rdf.Typed("01", "http://www.w3.org/2001/XMLSchema#integer"), rdf.String(strings.Repeat("é", blockBytes)),
 	}
 	var want []rdf.Triple

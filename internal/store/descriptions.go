@@ -80,9 +80,10 @@ func (s *Store) Description(ctx context.Context, id int64) (*rdf.Graph, error) {
 	rows, _ := s.work.Query(ctx, sql("Description"), args{"description": id})
 	var subjects []string
 	var lengths []int32
+	var layout int16
 	var stored block
-	_, err := pgx.ForEachRow(rows, []any{&subjects, &lengths, &stored.header, &stored.text}, func() error {
-		stored.unpack(builder, subjects, lengths)
+	_, err := pgx.ForEachRow(rows, []any{&subjects, &lengths, &layout, &stored.header, &stored.text}, func() error {
+		stored.unpack(builder, layout, subjects, lengths)
 		return nil
 	})
 	if err != nil {

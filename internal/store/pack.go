@@ -2,10 +2,11 @@ package store
 
 import (
 	"crypto/sha256"
+	"encoding/binary"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/nautilod/swget/internal/rdf"
 )
@@ -17,10 +18,18 @@ const (
 	blockBytes   = 32 << 10
 )
 
-// No text has these, since toText follows the escape with a digit.
+// The layouts of a block, which the migrations describe. The first is only read.
 const (
-	nextField   = escape + ","
-	endOfTriple = escape + ";"
+	layoutNames  = 1
+	layoutShapes = 2
+)
+
+const (
+	// endOfField ends each field of a block. Within one it is written as escapedEnd, which toText never gives.
+	endOfField = "\x1f"
+	escapedEnd = escape + "3"
+	// firstShape is the character that stands for the first shape of a header.
+	firstShape = ' '
 )
 
 // Packed is a description in the form that the tables hold. Packing is done by whoever parsed the
@@ -31,7 +40,7 @@ type Packed struct {
 	subjects []stretch
 }
 
-// block is a row of swget_data.blocks. The first header bytes of its text name the predicates and types.
+// block is a row of swget_data.blocks. The first header bytes of its text say what its triples share.
 type block struct {
 	header int32
 	text   []byte
@@ -43,39 +52,82 @@ type stretch struct {
 	block, start, length int32
 }
 
-// name is what a header lists: a predicate, or a type as its mark and the rest.
-type name struct{ mark, text string }
+// shape is what triples may share: all but the subject and the end of the object.
+type shape struct {
+	predicate rdf.ID
+	// mark and annotation are the object's type, and prefix is the start of its text.
+	mark, annotation, prefix string
+}
 
 // packer makes one block after another.
 type packer struct {
 	header, triples []byte
-	numbers         map[name]int
+	shapes          []shape
 }
 
-var packers = sync.Pool{New: func() any { return &packer{numbers: map[name]int{}} }}
+var packers = sync.Pool{New: func() any { return &packer{} }}
 
-// appendNumber writes a name's place in the header, counted from 1.
-func (p *packer) appendNumber(n name, then string) {
-	number, ok := p.numbers[n]
-	if !ok {
-		number = len(p.numbers) + 1
-		p.numbers[n] = number
-		p.header = append(append(append(p.header, n.mark...), toText(n.text)...), nextField...)
+func (p *packer) add(g *rdf.Graph, t rdf.IDTriple) {
+	object := g.Term(t.O)
+	s, rest := shape{predicate: t.P}, object.Value
+	switch s.mark, s.annotation = typeOf(object); object.Kind {
+	case rdf.KindIRI:
+		cut := namespaceLength(rest)
+		s.prefix, rest = rest[:cut], rest[cut:]
+	case rdf.KindBlank:
+		s.prefix = "_:"
 	}
-	p.triples = append(strconv.AppendInt(p.triples, int64(number), 10), then...)
+	// A block has few shapes, and most differ in their first word, so this is quicker than a map.
+	number := 0
+	for number < len(p.shapes) && (p.shapes[number].predicate != s.predicate || p.shapes[number] != s) {
+		number++
+	}
+	if number == len(p.shapes) {
+		p.shapes = append(p.shapes, s)
+		p.header = appendField(p.header, g.Term(t.P).Value)
+		p.header = appendField(append(p.header, s.mark...), s.annotation)
+		p.header = appendField(p.header, s.prefix)
+	}
+	p.triples = appendField(utf8.AppendRune(p.triples, firstShape+rune(number)), rest)
 }
 
-func (p *packer) add(predicate, object rdf.Term) {
-	p.appendNumber(name{text: predicate.Value}, nextField)
-	p.triples = append(append(p.triples, textOf(object)...), nextField...)
-	mark, text := typeOf(object)
-	p.appendNumber(name{mark, text}, endOfTriple)
+// namespaceLength counts an IRI up to its last slash or hash, unless that ends it.
+func namespaceLength(iri string) int {
+	for i := len(iri) - 2; i >= 0; i-- {
+		if iri[i] == '/' || iri[i] == '#' {
+			return i + 1
+		}
+	}
+	return 0
+}
+
+func appendField(to []byte, text string) []byte {
+	if !isPrintableASCII(text) {
+		text = strings.ReplaceAll(toText(text), endOfField, escapedEnd)
+	}
+	return append(append(to, text...), endOfField...)
+}
+
+// isPrintableASCII looks at eight bytes at a time. The top bit of one is set in word or after the subtraction
+// unless it is from 0x20 to 0x7f.
+func isPrintableASCII(text string) bool {
+	const ones = 0x0101010101010101
+	var seen uint64
+	for ; len(text) >= 8; text = text[8:] {
+		word := binary.LittleEndian.Uint64([]byte(text[:8]))
+		seen |= word | (word - ' '*ones)
+	}
+	for i := range len(text) {
+		seen |= uint64(text[i] | (text[i] - ' '))
+	}
+	return seen&(0x80*ones) == 0
 }
 
 func (p *packer) finish() block {
 	finished := block{int32(len(p.header)), slices.Concat(p.header, p.triples)}
-	p.header, p.triples = p.header[:0], p.triples[:0]
-	clear(p.numbers)
+	// The shapes point into the graph, which the pool must not keep.
+	clear(p.shapes)
+	p.header, p.triples, p.shapes = p.header[:0], p.triples[:0], p.shapes[:0]
 	return finished
 }
 
@@ -93,14 +145,14 @@ func Pack(g *rdf.Graph) *Packed {
 			subject = triple.S
 			packed.subjects = append(packed.subjects, stretch{textOf(g.Term(subject)), int32(len(packed.blocks)), int32(len(p.triples)), 0})
 		}
-		p.add(g.Term(triple.P), g.Term(triple.O))
+		p.add(g, triple)
 		current := &packed.subjects[len(packed.subjects)-1]
 		current.length = int32(len(p.triples)) - current.start
 	}
 	if count > 0 {
 		packed.blocks = append(packed.blocks, p.finish())
 	}
-	digest, layout := sha256.New(), p.triples
+	digest, layout := sha256.New(), append(p.triples, layoutShapes)
 	for _, b := range packed.blocks {
 		digest.Write(b.text)
 		layout = appendInteger(layout, b.header)
@@ -111,26 +163,6 @@ func Pack(g *rdf.Graph) *Packed {
 	digest.Write(layout)
 	packed.digest = key(digest.Sum(layout[:0])[:16])
 	return packed
-}
-
-// unpack adds the block's triples, given the subjects of its stretches and their lengths.
-func (b block) unpack(builder *rdf.Builder, subjects []string, lengths []int32) {
-	text := string(b.text)
-	names, rest := strings.Split(text[:b.header], nextField), text[b.header:]
-	named := func(digits string) string {
-		number, _ := strconv.Atoi(digits)
-		return names[number-1]
-	}
-	for i := range subjects {
-		subject, triples := fromResource(subjects[i]), rest[:lengths[i]]
-		for rest = rest[lengths[i]:]; triples != ""; {
-			var predicate, object, kind string
-			predicate, triples, _ = strings.Cut(triples, nextField)
-			object, triples, _ = strings.Cut(triples, nextField)
-			kind, triples, _ = strings.Cut(triples, endOfTriple)
-			builder.Add(rdf.Triple{Subject: subject, Predicate: rdf.IRI(fromText(named(predicate))), Object: fromColumns(object, named(kind))})
-		}
-	}
 }
 
 // Digest implements [engine.Packed].

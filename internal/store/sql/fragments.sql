@@ -120,7 +120,7 @@ SELECT '' AS document, s.subject, t.*
 FROM (SELECT DISTINCT description FROM swget_data.documents WHERE navigation = @navigation) d
 JOIN swget_data.blocks b ON b.description = d.description
 JOIN swget_data.subjects s ON (s.description, s.block) = (b.description, b.block)
-CROSS JOIN LATERAL swget_data.unpack(b.triples, b.header, s.start, s.length) t
+CROSS JOIN LATERAL swget_data.unpack(b.layout, b.triples, b.header, s.start, s.length) t
 
 -- name: DistinctTriples
 -- This and the next three read "triples".

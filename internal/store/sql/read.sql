@@ -1,5 +1,5 @@
 -- name: Description
-SELECT s.subjects, s.lengths, b.header, b.triples
+SELECT s.subjects, s.lengths, b.layout, b.header, b.triples
 FROM (
     SELECT block, array_agg(subject ORDER BY start) AS subjects, array_agg(length ORDER BY start) AS lengths
     FROM swget_data.subjects WHERE description = @description GROUP BY block

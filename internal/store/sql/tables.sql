@@ -21,7 +21,7 @@ FROM (
     LIMIT 200
 ) s,
 LATERAL (SELECT * FROM swget_data.blocks WHERE description = s.description AND block = s.block OFFSET 0) b,
-LATERAL swget_data.unpack(b.triples, b.header, s.start, s.length) t
+LATERAL swget_data.unpack(b.layout, b.triples, b.header, s.start, s.length) t
 WHERE t.predicate = ANY (@predicates) AND swget_data.kind(t.type) = 'literal' AND t.object <> ''
 ORDER BY array_position(@languages::text[], coalesce(split_part(swget_data.language(t.type), '-', 1), '')),
          array_position(@predicates::text[], t.predicate), t.type, t.object
