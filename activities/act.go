@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"go.temporal.io/sdk/activity"
 	"go.temporal.io/sdk/temporal"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/nautilod/swget/internal/action"
 	"github.com/nautilod/swget/internal/engine/navigation"
@@ -18,6 +20,9 @@ import (
 // mirrorDown is how many actions must have failed for good before a mirror request gets one attempt only. A large
 // run would otherwise wait out every back-off for hours, and keep the next, which catches up, from starting.
 const mirrorDown = 50
+
+// actLanes is how many attempts one ActOnAll has under way.
+const actLanes = 4
 
 // recordTime is how long an attempt's outcome waits for Postgres before it is given up as unknown.
 const recordTime = 30 * time.Second
@@ -37,6 +42,7 @@ func (a *Activities) Firings(ctx context.Context, input workflows.Navigation, mo
 			firings.Pending = append(firings.Pending, p)
 		}
 		if len(pending) > 0 {
+			firings.Together = len(pending) > actLanes && !slices.ContainsFunc(pending, func(p navigation.Owed) bool { return p.Action != "" })
 			return errDone
 		}
 		// All up to here are settled, so the next look need not pass over them.
@@ -48,10 +54,44 @@ func (a *Activities) Firings(ctx context.Context, input workflows.Navigation, mo
 	return firings, a.giveUp(ctx, input, err)
 }
 
-// Act makes one attempt at a firing's effect. The attempt is on disk before the effect. Act fails, and
-// so is retried, as long as the firing stays pending.
+// Act makes one attempt at a firing's effect. It fails, and so is retried, as long as the firing stays pending.
 func (a *Activities) Act(ctx context.Context, input workflows.Navigation, id int64) error {
 	defer everySecond(ctx, func(ctx context.Context) { activity.RecordHeartbeat(ctx) })()
+	return a.attempt(ctx, input, id)
+}
+
+// ActOnAll makes one attempt at each of some firings, and returns those that need no other. It begins none once
+// one has failed or its worker is stopping, so that the rest go to Act.
+func (a *Activities) ActOnAll(ctx context.Context, input workflows.Navigation, ids []int64) ([]int64, error) {
+	defer everySecond(ctx, func(ctx context.Context) { activity.RecordHeartbeat(ctx) })()
+	lanes, well := errgroup.WithContext(ctx)
+	lanes.SetLimit(actLanes)
+	settled := make([]int64, len(ids))
+	for i, id := range ids {
+		lanes.Go(func() (err error) {
+			select {
+			case <-well.Done():
+			case <-activity.GetWorkerStopChannel(ctx):
+			default:
+				if err = a.attempt(ctx, input, id); err == nil {
+					settled[i] = id
+				}
+			}
+			return err
+		})
+	}
+	_ = lanes.Wait() // Act meets the same error, and reports it.
+	return slices.DeleteFunc(settled, func(id int64) bool { return id == 0 }), nil
+}
+
+// attempt puts an attempt on disk before its effect.
+func (a *Activities) attempt(ctx context.Context, input workflows.Navigation, id int64) error {
+	// A new workflow, or a Temporal that missed some heartbeats, offers a firing again. Postgres refuses that too,
+	// but cannot tell a live attempt from a lost one just after an outage of its own.
+	if _, busy := a.underWay.LoadOrStore(id, true); busy {
+		return store.ErrUnderWay
+	}
+	defer a.underWay.Delete(id)
 	setting, release, err := a.Prepare(input)
 	if err != nil {
 		return a.giveUp(ctx, input, err)

@@ -6,11 +6,9 @@
 package activities
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"hash/fnv"
-	"strconv"
+	"sync"
 	"time"
 
 	"go.temporal.io/sdk/activity"
@@ -20,7 +18,6 @@ import (
 	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/route"
-	"github.com/nautilod/swget/internal/services/bus"
 	"github.com/nautilod/swget/internal/services/cluster"
 	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/workflows"
@@ -40,6 +37,9 @@ type Activities struct {
 	Actions action.Set
 	// Attempted is told of each attempt at a firing.
 	Attempted func(action string, succeeded bool)
+
+	// underWay has the firings that this process is trying.
+	underWay sync.Map
 }
 
 // slice is one run of an activity that follows a navigation.
@@ -52,6 +52,7 @@ type slice struct {
 	navigation store.Navigation
 	dispatcher engine.Dispatcher
 	workers    []string
+	placement  placement
 	// finished counts, by host, the documents committed since work was last called.
 	finished map[string]int
 }
@@ -114,7 +115,7 @@ func (a *Activities) giveUp(ctx context.Context, input workflows.Navigation, err
 		return err
 	}
 	switch activity.GetInfo(ctx).ActivityType.Name {
-	case workflows.FiringsActivity, workflows.ActActivity, workflows.PublishActivity:
+	case workflows.FiringsActivity, workflows.ActActivity, workflows.ActOnAllActivity, workflows.PublishActivity:
 		err = store.Unpublishable{Err: err}
 	}
 	if failure := a.Cluster.Fail(ctx, input.Number, err); failure != nil && store.Transient(failure) {
@@ -193,6 +194,11 @@ func (s *slice) refresh(ctx context.Context, look func(context.Context) (store.N
 			s.workers = able
 		}
 	}
+	if err == nil && s.dispatcher.Plan != nil && len(s.workers) > 1 && s.placement.hosts == nil {
+		var holders map[string]string
+		holders, err = s.Cluster.Store.TurnHolders(ctx)
+		s.placement = newPlacement(holders)
+	}
 	return s.navigation.Status == navigation.Running && s.navigation.Epoch == s.input.Epoch, err
 }
 
@@ -206,24 +212,4 @@ func (s *slice) untilTick() time.Duration {
 		return min(time.Second, max(n.Budgets.Timeout-n.Elapsed, 10*time.Millisecond))
 	}
 	return time.Second
-}
-
-// dispatch hands a lease to the worker that ranks highest for its host. So a host stays with one
-// worker, along with its connections and its turn, and moves only when that worker leaves or is outranked.
-func (s *slice) dispatch(lease engine.Lease) error {
-	affinity := cmp.Or(engine.HostName(lease.Host), strconv.FormatInt(lease.ID, 10))
-	var chosen string
-	var highest uint64
-	for _, worker := range s.workers {
-		hash := fnv.New64a()
-		_, _ = hash.Write([]byte(affinity + " " + worker))
-		// FNV alone leaves the ranks of similar names correlated.
-		rank := hash.Sum64()
-		if rank = (rank ^ rank>>32) * 0x9e3779b97f4a7c15; rank >= highest {
-			chosen, highest = worker, rank
-		}
-	}
-	return s.Cluster.Bus.Dispatch(chosen, bus.Batch{
-		Navigation: s.input.Number, Epoch: s.input.Epoch, Lease: lease.ID, Alone: len(s.workers) == 1,
-	})
 }

@@ -1,11 +1,9 @@
 package worker
 
 import (
-	"context"
 	"fmt"
 	"maps"
 	"os"
-	"sync"
 	"time"
 
 	"go.temporal.io/sdk/activity"
@@ -15,7 +13,6 @@ import (
 	"github.com/nautilod/swget/internal/action"
 	"github.com/nautilod/swget/internal/engine"
 	"github.com/nautilod/swget/internal/engine/navigation"
-	"github.com/nautilod/swget/internal/store"
 	"github.com/nautilod/swget/workflows"
 )
 
@@ -75,7 +72,6 @@ func (w *Worker) startPollers() error {
 
 	options.DisableWorkflowWorker, options.MaxConcurrentActivityExecutionSize = true, concurrentActs
 	options.MaxConcurrentActivityTaskPollers = 4
-	act := oneAtATime(a.Act)
 	queues := map[string]bool{}
 	for name := range known {
 		if name != navigation.Emit && !w.config.NoEffects {
@@ -84,7 +80,8 @@ func (w *Worker) startPollers() error {
 	}
 	for queue := range queues {
 		actor := temporal.New(w.cluster.Temporal, queue, options)
-		actor.RegisterActivityWithOptions(act, activity.RegisterOptions{Name: workflows.ActActivity})
+		actor.RegisterActivityWithOptions(a.Act, activity.RegisterOptions{Name: workflows.ActActivity})
+		actor.RegisterActivityWithOptions(a.ActOnAll, activity.RegisterOptions{Name: workflows.ActOnAllActivity})
 		pollers = append(pollers, actor)
 	}
 
@@ -108,22 +105,6 @@ func (w *Worker) prepare(n workflows.Navigation) (action.Setting, func(), error)
 		return action.Setting{}, nil, err
 	}
 	return action.Setting{Plan: s.plan, Web: crawl.Web, Mirror: s.mirror}, func() { w.sessions.release(s) }, nil
-}
-
-type actFunc func(ctx context.Context, n workflows.Navigation, firing int64) error
-
-// oneAtATime refuses a firing that this process is still trying: a new workflow, or a Temporal that
-// missed some heartbeats, offers it again. Postgres refuses it too, but cannot tell a live
-// attempt from a lost one just after an outage of its own.
-func oneAtATime(act actFunc) actFunc {
-	var underWay sync.Map
-	return func(ctx context.Context, n workflows.Navigation, firing int64) error {
-		if _, busy := underWay.LoadOrStore(firing, true); busy {
-			return store.ErrUnderWay
-		}
-		defer underWay.Delete(firing)
-		return act(ctx, n, firing)
-	}
 }
 
 // sliceTime must stay well within the activities' time limit of a minute.

@@ -13,6 +13,8 @@ import (
 const (
 	// maxActs is how many firings may be under way or waiting for a retry. Temporal allows 2,000.
 	maxActs = 200
+	// together is how many of a harvest's own firings one activity takes. It costs far more than a request does.
+	together = 50
 	// settleTime is how long open firings may keep the workflow from continuing as new.
 	settleTime = 5 * time.Second
 	// longestRest is the longest back-off between two attempts.
@@ -24,6 +26,8 @@ type Firings struct {
 	// Running is false once the navigation has ended.
 	Running bool
 	Pending []Firing
+	// Together is set if they are many, and all a harvest's own.
+	Together bool `json:",omitempty"`
 }
 
 // Firing names a firing whose effect is owed.
@@ -47,6 +51,7 @@ func startActs(ctx workflow.Context, input Navigation) *acts {
 	input.Open = nil
 	a := &acts{navigation: input}
 	for _, firing := range carried {
+		a.open = append(a.open, firing)
 		a.act(ctx, firing)
 	}
 	if input.Effects {
@@ -63,29 +68,67 @@ func (a *acts) take(ctx workflow.Context) {
 		if err != nil || !firings.Running || historyIsLong(ctx, a.navigation) {
 			return
 		}
-		for _, firing := range firings.Pending {
-			a.navigation.After = firing.Position
-			a.act(ctx, OpenFiring{Firing: firing, Taken: workflow.Now(ctx)})
+		size := 1
+		if firings.Together {
+			size = together
+		}
+		for some := range slices.Chunk(firings.Pending, size) {
+			for _, firing := range some {
+				a.navigation.After, a.open = firing.Position, append(a.open, OpenFiring{Firing: firing, Taken: workflow.Now(ctx)})
+			}
+			if firings.Together {
+				a.actOnAll(ctx, some)
+			} else {
+				a.act(ctx, OpenFiring{Firing: some[0]})
+			}
 		}
 	}
+}
+
+// actOnAll makes the first attempt at each firing in one activity. One that this leaves pending gets its own.
+func (a *acts) actOnAll(ctx workflow.Context, firings []Firing) {
+	ids := make([]int64, len(firings))
+	for i, firing := range firings {
+		ids[i] = firing.ID
+	}
+	workflow.Go(ctx, func(ctx workflow.Context) {
+		var settled []int64
+		if workflow.ExecuteActivity(acting(ctx, firings[0]), ActOnAllActivity, a.navigation, ids).Get(ctx, &settled) != nil && ctx.Err() != nil {
+			return
+		}
+		for _, firing := range firings {
+			if slices.Contains(settled, firing.ID) {
+				a.settle(firing)
+			} else {
+				a.act(ctx, OpenFiring{Firing: firing})
+			}
+		}
+	})
 }
 
 // act leaves the cap on attempts to the activity, which counts them in Postgres: there the count
 // outlives this workflow, and an outage of our own does not use it up.
 func (a *acts) act(ctx workflow.Context, firing OpenFiring) {
-	a.open = append(a.open, firing)
 	workflow.Go(ctx, func(ctx workflow.Context) {
 		if now := workflow.Now(ctx); firing.Due.After(now) && workflow.Sleep(ctx, firing.Due.Sub(now)) != nil {
 			return
 		}
 		// Act records its own outcome, and fails only if the workflow is cancelled.
-		_ = workflow.ExecuteActivity(workflow.WithActivityOptions(ctx, workflow.ActivityOptions{
-			TaskQueue:           firing.Queue,
-			StartToCloseTimeout: time.Hour,
-			HeartbeatTimeout:    5 * time.Second,
-			RetryPolicy:         &temporal.RetryPolicy{InitialInterval: time.Second, MaximumInterval: 4 * time.Second},
-		}), ActActivity, a.navigation, firing.ID).Get(ctx, nil)
-		a.open = slices.DeleteFunc(a.open, func(open OpenFiring) bool { return open.ID == firing.ID })
+		_ = workflow.ExecuteActivity(acting(ctx, firing.Firing), ActActivity, a.navigation, firing.ID).Get(ctx, nil)
+		a.settle(firing.Firing)
+	})
+}
+
+func (a *acts) settle(firing Firing) {
+	a.open = slices.DeleteFunc(a.open, func(open OpenFiring) bool { return open.ID == firing.ID })
+}
+
+func acting(ctx workflow.Context, firing Firing) workflow.Context {
+	return workflow.WithActivityOptions(ctx, workflow.ActivityOptions{
+		TaskQueue:           firing.Queue,
+		StartToCloseTimeout: time.Hour,
+		HeartbeatTimeout:    5 * time.Second,
+		RetryPolicy:         &temporal.RetryPolicy{InitialInterval: time.Second, MaximumInterval: 4 * time.Second},
 	})
 }
 

@@ -24,6 +24,7 @@ const (
 	AskActivity         = "Ask"
 	FiringsActivity     = "Firings"
 	ActActivity         = "Act"
+	ActOnAllActivity    = "ActOnAll"
 	PublishActivity     = "Publish"
 	CancelActivity      = "Cancel"
 )

@@ -79,3 +79,12 @@ func HostKey(host string) string {
 	}
 	return toMessage(host)
 }
+
+// TurnHolders returns, by its [HostKey], the worker that has each host's turn.
+func (s *Store) TurnHolders(ctx context.Context) (map[string]string, error) {
+	rows, _ := s.work.Query(ctx, sql("TurnHolders"))
+	holders := map[string]string{}
+	var host, worker string
+	_, err := pgx.ForEachRow(rows, []any{&host, &worker}, func() error { holders[host] = worker; return nil })
+	return holders, err
+}

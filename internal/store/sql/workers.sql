@@ -33,6 +33,9 @@ UPDATE swget_data.turns SET expires_at = clock_timestamp() + @life::interval,
 WHERE host = ANY (@hosts) AND worker = @worker
 RETURNING host, waiting <> '{}'
 
+-- name: TurnHolders
+SELECT host, worker FROM swget_data.turns WHERE worker IS NOT NULL AND expires_at > now()
+
 -- name: PassTurn
 -- Hands the turn to the first in line, who has a second to notice.
 UPDATE swget_data.turns

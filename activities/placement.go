@@ -1,0 +1,69 @@
+package activities
+
+import (
+	"cmp"
+	"hash/fnv"
+	"slices"
+	"strconv"
+
+	"github.com/nautilod/swget/internal/engine"
+	"github.com/nautilod/swget/internal/services/bus"
+	"github.com/nautilod/swget/internal/store"
+)
+
+// dispatch hands a lease to a worker.
+func (s *slice) dispatch(lease engine.Lease) error {
+	var worker string
+	isBinding := slices.ContainsFunc(s.dispatcher.Plan.Bindings, func(b *engine.Binding) bool { return b.Name == lease.Host })
+	if lease.Host == "" || isBinding || len(s.workers) == 1 {
+		worker = highest(cmp.Or(lease.Host, strconv.FormatInt(lease.ID, 10)), s.workers)
+	} else {
+		worker = s.placement.of(store.HostKey(engine.HostName(lease.Host)), s.workers)
+	}
+	return s.Cluster.Bus.Dispatch(worker, bus.Batch{
+		Navigation: s.input.Number, Epoch: s.input.Epoch, Lease: lease.ID, Alone: len(s.workers) == 1,
+	})
+}
+
+// placement spreads hosts evenly over the workers. A host stays with one, along with its connections and its turn,
+// unless that worker leaves or has far more hosts than another.
+type placement struct {
+	// hosts has each host's worker, and loads counts each worker's hosts.
+	hosts map[string]string
+	loads map[string]int
+}
+
+func newPlacement(holders map[string]string) placement {
+	p := placement{holders, map[string]int{}}
+	for _, worker := range holders {
+		p.loads[worker]++
+	}
+	return p
+}
+
+func (p placement) of(host string, workers []string) string {
+	least := p.loads[slices.MinFunc(workers, func(a, b string) int { return p.loads[a] - p.loads[b] })]
+	if worker, placed := p.hosts[host]; placed {
+		// A move costs a passing of the turn, so a small difference is put up with.
+		if slices.Contains(workers, worker) && p.loads[worker] <= least+1+least/4 {
+			return worker
+		}
+		p.loads[worker]--
+	}
+	worker := highest(host, slices.DeleteFunc(slices.Clone(workers), func(w string) bool { return p.loads[w] > least }))
+	p.hosts[host] = worker
+	p.loads[worker]++
+	return worker
+}
+
+// highest returns the worker that ranks highest for a name. All dispatchers agree on that.
+func highest(name string, workers []string) string {
+	rank := func(worker string) uint64 {
+		hash := fnv.New64a()
+		_, _ = hash.Write([]byte(name + " " + worker))
+		// FNV alone leaves the ranks of similar names correlated.
+		sum := hash.Sum64()
+		return (sum ^ sum>>32) * 0x9e3779b97f4a7c15
+	}
+	return slices.MaxFunc(workers, func(a, b string) int { return cmp.Compare(rank(a), rank(b)) })
+}
