@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -16,14 +17,15 @@ const (
 	aheadTime = 30 * time.Second
 )
 
-// ahead is the Web's source, with the fetches that were started before their lease.
+// ahead has the fetches that were started before their lease.
 //
 // On a chain, such as the pages of a collection, nothing else can be done while one document is
 // committed and the next is leased. So the next is fetched meanwhile. It is certain to be needed, and
 // with one worker its lease is certain to come here.
 type ahead struct {
-	Source
 	crawl *Crawl
+	// sources has those that it reads from, by name.
+	sources map[string]Source
 	// frontier is the size of the frontier at this crawl's last commit.
 	frontier atomic.Int64
 	life     context.Context
@@ -31,19 +33,22 @@ type ahead struct {
 	running  sync.WaitGroup
 
 	mu      sync.Mutex
-	fetches map[string]*early
+	fetches map[Unit]*early
 }
 
 // early hands over one fetch. Its channel is closed with nothing if the URL was not fetched after all.
-type early struct{ outcome chan earlyOutcome }
+type early struct {
+	visit   Visit
+	outcome chan earlyOutcome
+}
 
 type earlyOutcome struct {
 	done []*Done
 	err  error
 }
 
-func newAhead(c *Crawl, web Source, frontier int64) *ahead {
-	a := &ahead{Source: web, crawl: c, fetches: map[string]*early{}}
+func newAhead(c *Crawl, frontier int64) *ahead {
+	a := &ahead{crawl: c, sources: map[string]Source{}, fetches: map[Unit]*early{}}
 	a.life, a.end = context.WithCancel(c.life)
 	a.frontier.Store(frontier)
 	return a
@@ -60,47 +65,54 @@ func (a *ahead) run(finding *Finding) {
 	if a.frontier.Load() > 1 || plan.Route.Delegate || plan.Route.Budgets != (route.Budgets{}) {
 		return
 	}
-	var urls []string
-	started := map[string]*early{}
+	var further []Visit
+	if finding.Paging != nil {
+		further = finding.Paging.Further
+	}
+	var units []Unit
+	started := map[Unit]*early{}
 	start := func(visit Visit) {
-		if unit := plan.Locate(visit); unit.Source == "" && a.fetches[unit.URL] == nil {
-			urls, started[unit.URL] = append(urls, unit.URL), &early{make(chan earlyOutcome)}
-			a.fetches[unit.URL] = started[unit.URL]
+		if unit := plan.Locate(visit); a.sources[unit.Source] != nil && a.fetches[unit] == nil {
+			units, started[unit] = append(units, unit), &early{visit, make(chan earlyOutcome)}
+			a.fetches[unit] = started[unit]
 		}
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if len(a.fetches)+len(finding.Next)+len(finding.Redirected) > maxAhead {
+	if len(a.fetches)+len(finding.Next)+len(finding.Redirected)+len(further) > maxAhead {
 		return
 	}
 	for _, pair := range finding.Next {
 		start(Visit{Pair: pair})
 	}
-	for _, visit := range finding.Redirected {
+	for _, visit := range slices.Concat(finding.Redirected, further) {
 		start(visit)
 	}
-	if len(urls) > 0 {
-		a.running.Go(func() { a.fetch(urls, started) })
+	if len(units) > 0 {
+		a.running.Go(func() { a.fetch(units, started) })
 	}
 }
 
-func (a *ahead) fetch(urls []string, started map[string]*early) {
+func (a *ahead) fetch(units []Unit, started map[Unit]*early) {
 	// Whatever fails here is left to the lane that gets the lease.
-	unseen, _ := a.crawl.frontier.Unseen(a.life, urls)
+	unseen, _ := a.crawl.frontier.Unseen(a.life, units)
 	var chosen *early
-	if len(unseen) == 1 && !a.crawl.isDraining() && !a.crawl.isFresh(unseen[0].Earlier) && a.crawl.isWell(unseen[0].Host()) {
-		chosen = started[unseen[0].URL]
+	if len(unseen) == 1 && !a.crawl.isDraining() && a.crawl.isWell(unseen[0].Host()) {
+		task := unseen[0]
+		if task.Visits = []Visit{started[task.Unit].visit}; a.crawl.lent(task) == nil {
+			chosen = started[task.Unit]
+		}
 	}
-	for url, fetch := range started {
+	for unit, fetch := range started {
 		if fetch != chosen {
-			a.forget(url, fetch)
+			a.forget(unit, fetch)
 		}
 	}
 	if chosen == nil {
 		return
 	}
-	defer a.forget(unseen[0].URL, chosen)
-	done, err := a.Source.Read(a.life, unseen)
+	defer a.forget(unseen[0].Unit, chosen)
+	done, err := a.sources[unseen[0].Source].Read(a.life, unseen)
 	select {
 	case chosen.outcome <- earlyOutcome{done, err}:
 		return
@@ -112,17 +124,29 @@ func (a *ahead) fetch(urls []string, started map[string]*early) {
 	}
 }
 
-func (a *ahead) forget(url string, fetch *early) {
+func (a *ahead) forget(unit Unit, fetch *early) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	delete(a.fetches, url)
+	delete(a.fetches, unit)
 	close(fetch.outcome)
 }
 
+// awaited is a source whose units may have been fetched ahead.
+type awaited struct {
+	Source
+	*ahead
+}
+
+// of returns the source of a name, from now on read ahead.
+func (a *ahead) of(name string, s Source) Source {
+	a.sources[name] = s
+	return awaited{s, a}
+}
+
 // Read takes a task's document from a fetch that is under way, if there is one.
-func (a *ahead) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
+func (a awaited) Read(ctx context.Context, tasks []*Task) ([]*Done, error) {
 	a.mu.Lock()
-	fetch := a.fetches[tasks[0].URL]
+	fetch := a.fetches[tasks[0].Unit]
 	a.mu.Unlock()
 	if fetch != nil {
 		select {

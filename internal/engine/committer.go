@@ -1,16 +1,21 @@
 package engine
 
 import (
+	"context"
 	"sync"
 
 	"github.com/nautilod/swget/internal/engine/memory"
 )
 
 const (
-	// commitQueue bounds what has been read but is not yet committed: lanes wait when it is full.
-	commitQueue = 256
+	// commitQueue and twice commitBytes bound what has been read but is not yet committed: lanes wait beyond that.
+	commitQueue = 1024
 	// commitBytes bounds the descriptions in one commit.
-	commitBytes = 16 << 20
+	commitBytes = 8 << 20
+	// largeCommit is the number of documents that is worth a second transaction beside the first.
+	largeCommit = 128
+	// packedTriple is about the bytes that a triple takes when packed.
+	packedTriple = 32
 )
 
 // handled is a task on its way to the committer, or a request to be told when all before it is committed.
@@ -19,7 +24,30 @@ type handled struct {
 	batch *batch
 	// hold is the memory of a stored description. The finding's terms are pieces of that, or of the document.
 	hold    *memory.Hold
+	queued  int64
 	flushed chan struct{}
+}
+
+// size is what a task counts for in the queue and in a commit.
+func (h handled) size() int64 {
+	switch d := h.done; {
+	case d != nil && d.Packed != nil:
+		return int64(min(d.Packed.Size(), commitBytes))
+	case d != nil && d.Document != nil && d.Document.Page != nil:
+		return int64(min(len(d.Document.Page.Content), commitBytes))
+	case d != nil && d.Document != nil:
+		// Its finding keeps a stored description in memory.
+		return int64(min(d.Document.Triples*packedTriple, commitBytes))
+	}
+	return 0
+}
+
+// handOver passes a task to the committer, once there is room for it.
+func (c *Crawl) handOver(h handled) {
+	h.batch.pending.Add(1)
+	h.queued = h.size()
+	_ = c.room.Acquire(context.Background(), h.queued) // Every commit ends, and makes room.
+	c.handled <- h
 }
 
 func (h handled) release() {
@@ -33,18 +61,14 @@ func (h handled) release() {
 func (c *Crawl) commitAll(committing *sync.WaitGroup) {
 	beside := make(chan struct{}, 1)
 	for first := range c.handled {
-		group, size := []handled{first}, 0
+		group, size := []handled{first}, first.queued
 		for len(c.handled) > 0 && len(group) < commitQueue && size < commitBytes {
 			next := <-c.handled
-			if group = append(group, next); next.done != nil && next.done.Packed != nil {
-				size += next.done.Packed.Size()
-			} else if next.done != nil && next.done.Document != nil && next.done.Document.Page != nil {
-				size += len(next.done.Document.Page.Content)
-			}
+			group, size = append(group, next), size+next.queued
 		}
 		// Descriptions are written before the navigation's lock is taken, so a second transaction keeps
 		// Postgres busy while the first is in this process. A budget's flush needs them in order.
-		if len(group) < commitQueue/2 || c.plan.Route.Budgets.MaxBytes > 0 {
+		if len(group) < largeCommit || c.plan.Route.Budgets.MaxBytes > 0 {
 			c.commit(group)
 			continue
 		}
@@ -76,6 +100,7 @@ func (c *Crawl) commit(group []handled) {
 			close(h.flushed)
 			continue
 		}
+		c.room.Release(h.queued)
 		if h.release(); err != nil {
 			h.batch.refusal.Store(&err)
 		} else if len(progress.Finished) > 0 {

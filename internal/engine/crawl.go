@@ -10,6 +10,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/nautilod/swget/internal/engine/navigation"
 	"github.com/nautilod/swget/internal/rdf"
 	"github.com/nautilod/swget/internal/source"
@@ -49,6 +51,7 @@ type Crawl struct {
 	graphs  *graphs
 	near    near
 	handled chan handled
+	room    *semaphore.Weighted
 	closers []func()
 
 	// begun is set once anything has been read.
@@ -65,7 +68,7 @@ func NewCrawl(life context.Context, plan *Plan, s *navigation.State, w Wiring) (
 	c := &Crawl{
 		Meter: NewMeter(s.Budgets.MaxBytes, s.Bytes), plan: plan, frontier: w.Frontier, wiring: w, life: life,
 		graphs: newGraphs(w.Frontier, w.Memory), handled: make(chan handled, commitQueue), watches: map[string]*watch{},
-		seedHosts: sync.OnceValue(plan.seedHosts),
+		seedHosts: sync.OnceValue(plan.seedHosts), room: semaphore.NewWeighted(2 * commitBytes),
 	}
 	c.begun.Store(s.Documents > 0)
 	w.Meter, w.Once, w.Stored = c.Meter, true, c.hasRDF
@@ -73,12 +76,13 @@ func NewCrawl(life context.Context, plan *Plan, s *navigation.State, w Wiring) (
 	if c.Web, closeWeb, err = plan.Connect(w.Connection); err != nil {
 		return nil, err
 	}
-	c.ahead = newAhead(c, webSource{c.Web, plan}, s.ToDereference+s.ToAsk)
+	c.ahead = newAhead(c, s.ToDereference+s.ToAsk)
 	var committing sync.WaitGroup
 	committing.Go(func() { c.commitAll(&committing) })
 	c.closers = []func(){c.ahead.close, closeWeb, func() { close(c.handled); committing.Wait() }}
-	if c.sources = map[string]Source{"": c.ahead, PageSource: pageSource{c}}; w.Web != nil {
-		c.sources[""] = w.Web(c.ahead)
+	c.sources = map[string]Source{"": c.ahead.of("", webSource{c.Web, plan}), PageSource: c.ahead.of(PageSource, pageSource{c})}
+	if w.Web != nil {
+		c.sources[""] = w.Web(c.sources[""])
 	}
 	if w.Graph == nil {
 		w.Graph = func(b *Binding, client *web.Client) (source.Graph, error) {

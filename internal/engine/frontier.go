@@ -24,8 +24,8 @@ type Frontier interface {
 	Release(ctx context.Context, lease int64) error
 	// Spend records that at least so many bytes were moved, those of abandoned fetches included.
 	Spend(ctx context.Context, bytes int64) error
-	// Unseen returns, as tasks with no lease or visits, the URLs that are neither stored nor queued.
-	Unseen(ctx context.Context, urls []string) ([]*Task, error)
+	// Unseen returns, as tasks with no lease or visits, the units that are neither stored nor queued.
+	Unseen(ctx context.Context, units []Unit) ([]*Task, error)
 	// Pack prepares a description for its commit, and Description reads a committed one.
 	Pack(g *rdf.Graph) (Packed, error)
 	Description(ctx context.Context, id int64) (*rdf.Graph, error)

@@ -26,8 +26,7 @@ func (c *Crawl) handle(ctx context.Context, b *batch, tasks []*Task) error {
 		if b.alone {
 			c.ahead.run(&d.Finding)
 		}
-		b.pending.Add(1)
-		c.handled <- h
+		c.handOver(h)
 	}
 	return err
 }
@@ -38,15 +37,13 @@ func (c *Crawl) read(ctx context.Context, b *batch, tasks []*Task) ([]*Done, err
 	switch {
 	case b.source == nil && first.Source == PageSource:
 		return []*Done{{Again: first.Known == nil || first.isOutdated()}}, nil
-	case first.Source == PageSource && first.isSettled():
-		b.watch.lent(first.URL)
-		return c.told(began, []*Done{{Document: reusePage(first)}}), nil
 	case b.source == nil:
 		known := first.Known
 		return []*Done{{Again: known == nil || known.Described() && !known.Incoming.Covers(c.plan.incoming(first))}}, nil
-	case c.isFresh(first.Earlier):
+	}
+	if lent := c.lent(first); lent != nil {
 		b.watch.lent(first.URL)
-		return c.told(began, []*Done{{Document: reuse(first.Earlier)}}), nil
+		return c.told(began, []*Done{{Document: lent}}), nil
 	}
 	for _, task := range tasks {
 		c.vouch(task)
@@ -62,8 +59,15 @@ func (c *Crawl) read(ctx context.Context, b *batch, tasks []*Task) ([]*Done, err
 	return c.told(began, t.done), err
 }
 
-func (c *Crawl) isFresh(earlier *Document) bool {
-	return earlier != nil && !c.plan.Route.Network.Revalidate && !c.plan.Route.Delegate && time.Now().Before(earlier.FreshUntil)
+// lent returns an earlier copy of a task's document if there is no need to ask for it, else nil.
+func (c *Crawl) lent(t *Task) *Document {
+	switch r := c.plan.Route; {
+	case t.Source == PageSource && t.isSettled():
+		return reusePage(t)
+	case t.Earlier != nil && !r.Network.Revalidate && !r.Delegate && time.Now().Before(t.Earlier.FreshUntil):
+		return reuse(t.Earlier)
+	}
+	return nil
 }
 
 // without returns the tasks as failed with a fault, or as waiting if there is none.

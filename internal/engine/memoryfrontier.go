@@ -316,11 +316,11 @@ func (f *MemoryFrontier) Spend(_ context.Context, bytes int64) error {
 }
 
 // Unseen implements Frontier.
-func (f *MemoryFrontier) Unseen(_ context.Context, urls []string) (tasks []*Task, _ error) {
+func (f *MemoryFrontier) Unseen(_ context.Context, units []Unit) (tasks []*Task, _ error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	for _, url := range urls {
-		if unit := (Unit{URL: url}); f.units[unit] == nil && f.tables.documents[unit] == nil {
+	for _, unit := range units {
+		if f.units[unit] == nil && f.tables.documents[unit] == nil {
 			tasks = append(tasks, &Task{Unit: unit})
 		}
 	}

@@ -73,7 +73,7 @@ func (t *Task) via(ctx context.Context) context.Context {
 
 // hasRDF reports whether an earlier navigation has RDF from a URL to lend.
 func (c *Crawl) hasRDF(ctx context.Context, url string) bool {
-	unseen, err := c.frontier.Unseen(ctx, []string{url})
+	unseen, err := c.frontier.Unseen(ctx, []Unit{{URL: url}})
 	return err == nil && len(unseen) == 1 && unseen[0].Earlier != nil && unseen[0].Earlier.Outcome == web.OK &&
 		unseen[0].Earlier.Syntax != string(decode.HTML)
 }

@@ -116,18 +116,18 @@ func (f *Frontier) Claim(ctx context.Context, lease int64) (*engine.Batch, error
 }
 
 // Unseen implements [engine.Frontier].
-func (f *Frontier) Unseen(ctx context.Context, urls []string) ([]*engine.Task, error) {
+func (f *Frontier) Unseen(ctx context.Context, units []engine.Unit) ([]*engine.Task, error) {
 	rows, _ := f.store.work.Query(ctx, withDocument("Unseen"), args{
 		"navigation": f.number, "variant": f.variant,
-		"keys": column(urls, func(url string) key { return keyOf(url) }), "urls": column(urls, toMessage),
+		"keys": column(units, unitKey), "urls": column(units, func(u engine.Unit) string { return toMessage(u.URL) }),
 	})
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (_ *engine.Task, err error) {
 		var record documentRow
-		task := &engine.Task{}
-		if err := row.Scan(record.targets(&task.URL)...); err != nil {
+		var place int64
+		if err := row.Scan(record.targets(&place)...); err != nil {
 			return nil, err
 		}
-		task.URL = fromText(task.URL)
+		task := &engine.Task{Unit: units[place-1]}
 		task.Earlier, err = record.document(task.Unit)
 		return task, err
 	})

@@ -1,14 +1,26 @@
 package store
 
-import "sync"
+import (
+	"encoding/binary"
+	"sync"
+)
 
 // generation is how many pairs each half of recentPairs holds.
-const generation = 1 << 16
+const generation = 1 << 19
 
 // storedPair is a row of the visited set. It holds for one epoch, since a resume may start the walk afresh.
 type storedPair struct {
 	key                      key
 	navigation, epoch, state int32
+}
+
+// digest is half the size of a pair, and as unlikely to be another's as its key is.
+func (p storedPair) digest() key {
+	for i, number := range [...]int32{p.navigation, p.epoch, p.state} {
+		part := p.key[4*i:]
+		binary.LittleEndian.PutUint32(part, binary.LittleEndian.Uint32(part)^uint32(number))
+	}
+	return p.key
 }
 
 // recentPairs remembers some of the pairs that are known to be committed. Most links lead to one of them,
@@ -17,7 +29,7 @@ type storedPair struct {
 // It is two maps, dropped in turn, because simplelru takes several times the memory and time for entries so small.
 type recentPairs struct {
 	mu         sync.Mutex
-	young, old map[storedPair]struct{}
+	young, old map[key]struct{}
 	// era counts the calls of forget.
 	era int
 }
@@ -35,10 +47,10 @@ func (r *recentPairs) unknown(pairs []storedPair) (unknown []int, era int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for i, one := range pairs {
-		if _, ok := r.young[one]; ok {
+		if _, ok := r.young[one.digest()]; ok {
 			continue
 		}
-		if _, ok := r.old[one]; !ok {
+		if _, ok := r.old[one.digest()]; !ok {
 			unknown = append(unknown, i)
 		}
 	}
@@ -54,8 +66,8 @@ func (r *recentPairs) add(pairs []storedPair, era int) {
 	}
 	for _, one := range pairs {
 		if r.young == nil || len(r.young) == generation {
-			r.young, r.old = map[storedPair]struct{}{}, r.young
+			r.young, r.old = map[key]struct{}{}, r.young
 		}
-		r.young[one] = struct{}{}
+		r.young[one.digest()] = struct{}{}
 	}
 }

@@ -90,8 +90,8 @@ WHERE f.lease = @lease
 ORDER BY leased.place
 
 -- name: Unseen
-SELECT wanted.url, {document}
-FROM unnest(@keys::uuid[], @urls::text[]) AS wanted (key, url)
+SELECT wanted.place, {document}
+FROM unnest(@keys::uuid[], @urls::text[]) WITH ORDINALITY AS wanted (key, url, place)
 LEFT JOIN LATERAL (
     SELECT * FROM swget_data.documents
     WHERE url = wanted.url AND (key = wanted.key) IS TRUE AND outcome = 'ok' AND variant = @variant ORDER BY fetched_at DESC LIMIT 1

@@ -18,9 +18,9 @@ func sizes(memory, room uint64) []string {
 		return fmt.Sprintf("%s=%dMB", name, min(max(bytes/mb, least), most))
 	}
 	return []string{
-		// The indexes that a large crawl writes at random should stay in these. No gain from more has been
-		// measured, and each backend pays a fault for every page that it first touches.
-		setting("shared_buffers", memory/8, 32, 256),
+		// The indexes that a large crawl writes at random should stay in these. More has a price, since each
+		// backend pays a fault for every page that it first touches.
+		setting("shared_buffers", memory/8, 32, 1024),
 		setting("effective_cache_size", memory/2, 128, 1<<20),
 		setting("work_mem", memory/256, 4, 16),
 		setting("maintenance_work_mem", memory/64, 16, 256),
