@@ -25,32 +25,36 @@ func (s *slice) dispatch(lease engine.Lease) error {
 	})
 }
 
-// placement spreads hosts evenly over the workers. A host stays with one, along with its connections and its turn,
-// unless that worker leaves or has far more hosts than another.
+// placement spreads a navigation's hosts evenly over the workers. A host stays with one, along with its connections
+// and its turn, unless that worker leaves or has far more hosts than another.
 type placement struct {
-	// hosts has each host's worker, and loads counts each worker's hosts.
+	// holders has the worker that had each host's turn when the slice began, for any navigation.
+	holders map[string]string
+	// hosts has the worker of each host that the slice has dispatched, and loads counts each worker's.
 	hosts map[string]string
 	loads map[string]int
 }
 
 func newPlacement(holders map[string]string) placement {
-	p := placement{holders, map[string]int{}}
-	for _, worker := range holders {
-		p.loads[worker]++
-	}
-	return p
+	return placement{holders, map[string]string{}, map[string]int{}}
 }
 
+// slack is how many more hosts than another a worker keeps: a move costs a passing of the turn. It is
+// ample for a host that is new to the slice, since those of one worker may well come first.
+const slack, ampleSlack = 2, 16
+
 func (p placement) of(host string, workers []string) string {
-	least := p.loads[slices.MinFunc(workers, func(a, b string) int { return p.loads[a] - p.loads[b] })]
-	if worker, placed := p.hosts[host]; placed {
-		// A move costs a passing of the turn, so a small difference is put up with.
-		if slices.Contains(workers, worker) && p.loads[worker] <= least+1+least/4 {
-			return worker
-		}
+	worker, placed := p.hosts[host]
+	most := slack
+	if placed {
 		p.loads[worker]--
+	} else {
+		worker, most = p.holders[host], ampleSlack
 	}
-	worker := highest(host, slices.DeleteFunc(slices.Clone(workers), func(w string) bool { return p.loads[w] > least }))
+	least := p.loads[slices.MinFunc(workers, func(a, b string) int { return p.loads[a] - p.loads[b] })]
+	if !slices.Contains(workers, worker) || p.loads[worker] >= least+most+least/4 {
+		worker = highest(host, slices.DeleteFunc(slices.Clone(workers), func(w string) bool { return p.loads[w] > least }))
+	}
 	p.hosts[host] = worker
 	p.loads[worker]++
 	return worker

@@ -7,7 +7,7 @@ import (
 )
 
 func TestHostsAreSpreadEvenlyAndStay(t *testing.T) {
-	p := newPlacement(map[string]string{"0": "b"})
+	p := newPlacement(map[string]string{"0": "b", "idle": "b", "other": "b"})
 	place := func(workers ...string) map[string]int {
 		counts := map[string]int{}
 		for host := range 120 {

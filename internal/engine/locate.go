@@ -22,8 +22,8 @@ type Unit struct {
 }
 
 const (
-	// maxHost is more than DNS allows, and little enough for an index.
-	maxHost = 300
+	// MaxHost is more than DNS allows, and little enough for an index.
+	MaxHost = 300
 	// secure ends the name of a host that is reached by https on its usual port.
 	secure = ":443"
 )
@@ -36,7 +36,7 @@ func (u Unit) Host() string {
 	}
 	host := web.HostOf(u.URL)
 	switch {
-	case host == "" || len(host) > maxHost:
+	case host == "" || len(host) > MaxHost:
 		return "?"
 	case u.URL[len("http")] != ':' && strings.LastIndexByte(host, ':') <= strings.LastIndexByte(host, ']'):
 		return host + secure
@@ -131,7 +131,7 @@ func bind(q route.Question) ([]*Binding, error) {
 				strings.TrimSuffix("the nodes of "+b.Host, " of "))
 		}
 		address, _, _ := strings.Cut(route.Masked(endpoint.Location), "?")
-		b.Endpoint, b.Name = endpoint.Location, strings.TrimSuffix(fmt.Sprintf("%.*s for %s", maxHost, address, b.Host), " for ")
+		b.Endpoint, b.Name = endpoint.Location, strings.TrimSuffix(fmt.Sprintf("%.*s for %s", MaxHost, address, b.Host), " for ")
 	}
 	slices.SortFunc(all, func(a, b *Binding) int { return cmp.Or(len(b.Host)-len(a.Host), strings.Compare(a.Host, b.Host)) })
 	for i, b := range all {

@@ -33,7 +33,7 @@ type HostCounts struct {
 // Breakdown returns a navigation's breakdown, with up to so many hosts and spans of time.
 func (s *Store) Breakdown(ctx context.Context, n Navigation, hosts, spans int) (Breakdown, error) {
 	b := Breakdown{Hosts: []HostCounts{}, Pairs: map[int32]int64{}}
-	err := s.scan(ctx, "BusiestHosts", pgx.StrictNamedArgs{"navigation": n.Number, "most": hosts}, func(row pgx.Rows) error {
+	err := s.scan(ctx, "BusiestHosts", args{"navigation": n.Number, "most": hosts}, func(row pgx.Rows) error {
 		var h HostCounts
 		err := row.Scan(&h.Host, &h.Documents, &h.Failed, &h.Skipped, &h.Triples, &h.Bytes, &b.HostCount)
 		b.Hosts = append(b.Hosts, h)
@@ -42,7 +42,7 @@ func (s *Store) Breakdown(ctx context.Context, n Navigation, hosts, spans int) (
 	if err != nil {
 		return b, err
 	}
-	err = s.scan(ctx, "PairsByState", pgx.StrictNamedArgs{"navigation": n.Number}, func(row pgx.Rows) error {
+	err = s.scan(ctx, "PairsByState", args{"navigation": n.Number}, func(row pgx.Rows) error {
 		var state int32
 		var count int64
 		err := row.Scan(&state, &count)
@@ -63,8 +63,8 @@ func (s *Store) Breakdown(ctx context.Context, n Navigation, hosts, spans int) (
 		step *= 2
 	}
 	b.Step, b.Requests = step.Seconds(), make([]int64, max(length/step, 0)+1)
-	args := pgx.StrictNamedArgs{"navigation": n.Number, "start": n.StartedAt, "step": b.Step}
-	err = s.scan(ctx, "Throughput", args, func(row pgx.Rows) error {
+	given := args{"navigation": n.Number, "start": n.StartedAt, "step": b.Step}
+	err = s.scan(ctx, "Throughput", given, func(row pgx.Rows) error {
 		var span, count int64
 		err := row.Scan(&span, &count)
 		b.Requests[min(span, int64(len(b.Requests)-1))] += count

@@ -10,11 +10,11 @@ import (
 
 // ResultsOnlyIn visits, in order, the results of these that are none of those, except any with a blank node.
 func (s *Store) ResultsOnlyIn(ctx context.Context, these, those Navigation, visit func(rdf.Term) error) error {
-	args := pgx.StrictNamedArgs{
+	given := args{
 		"these": these.Number, "these_shown": these.Shown(these.Budgets),
 		"those": those.Number, "those_shown": those.Shown(those.Budgets),
 	}
-	return s.scan(ctx, "ResultsOnlyIn", args, func(row pgx.Rows) error {
+	return s.scan(ctx, "ResultsOnlyIn", given, func(row pgx.Rows) error {
 		var text, kind string
 		if err := row.Scan(&text, &kind); err != nil {
 			return err
@@ -26,8 +26,8 @@ func (s *Store) ResultsOnlyIn(ctx context.Context, these, those Navigation, visi
 // BlankResults returns the results that are blank nodes, or triple terms with one.
 func (s *Store) BlankResults(ctx context.Context, n Navigation) (map[rdf.Term]bool, error) {
 	results := map[rdf.Term]bool{}
-	args := pgx.StrictNamedArgs{"navigation": n.Number, "shown": n.Shown(n.Budgets)}
-	return results, s.scan(ctx, "BlankResults", args, func(row pgx.Rows) error {
+	given := args{"navigation": n.Number, "shown": n.Shown(n.Budgets)}
+	return results, s.scan(ctx, "BlankResults", given, func(row pgx.Rows) error {
 		var text, kind string
 		if err := row.Scan(&text, &kind); err != nil {
 			return err
@@ -46,8 +46,8 @@ type ChangedDocument struct {
 
 // ChangedDocuments visits the changed documents in order of URL, from the given one on.
 func (s *Store) ChangedDocuments(ctx context.Context, older, newer int32, from string, visit func(ChangedDocument) error) error {
-	args := pgx.StrictNamedArgs{"old": older, "new": newer, "from": toMessage(from)}
-	return s.scan(ctx, "ChangedDocuments", args, func(row pgx.Rows) error {
+	given := args{"old": older, "new": newer, "from": toMessage(from)}
+	return s.scan(ctx, "ChangedDocuments", given, func(row pgx.Rows) error {
 		var d ChangedDocument
 		if err := row.Scan(&d.URL, &d.Old, &d.New); err != nil {
 			return err
@@ -68,7 +68,7 @@ type UnreadDocument struct {
 // UnreadDocuments returns, in order of URL, the documents that reader has and other asked for in vain.
 // With again, those that are stale in other count whatever reader has.
 func (s *Store) UnreadDocuments(ctx context.Context, reader, other int32, again bool) ([]UnreadDocument, error) {
-	rows, _ := s.read.Query(ctx, sql("UnreadDocuments"), pgx.StrictNamedArgs{"reader": reader, "other": other, "again": again})
+	rows, _ := s.read.Query(ctx, sql("UnreadDocuments"), args{"reader": reader, "other": other, "again": again})
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (d UnreadDocument, err error) {
 		err = row.Scan(&d.URL, &d.Status, &d.Error)
 		d.URL, d.Error = fromText(d.URL), fromText(d.Error)

@@ -160,7 +160,7 @@ func readDocument(ctx context.Context, db rowReader, number int32, unit engine.U
 // Descriptions visits the description of every URL that a node led to, under that URL: where a
 // redirect went is no part of the saved Web.
 func (s *Store) Descriptions(ctx context.Context, number int32, visit func(url string, g *rdf.Graph) error) error {
-	return s.scan(ctx, "DirectDocuments", pgx.StrictNamedArgs{"navigation": number}, func(row pgx.Rows) error {
+	return s.scan(ctx, "DirectDocuments", args{"navigation": number}, func(row pgx.Rows) error {
 		var url string
 		var id int64
 		if err := row.Scan(&url, &id); err != nil {

@@ -13,7 +13,7 @@ import (
 
 // States returns the states that a node was reached in.
 func (s *Snapshot) States(ctx context.Context, node rdf.Term) ([]nautilod.State, error) {
-	rows, _ := s.tx.Query(ctx, sql("StatesOfNode"), s.Number, toNode(node).key)
+	rows, _ := s.tx.Query(ctx, sql("StatesOfNode"), args{"navigation": s.Number, "key": toNode(node).key})
 	return pgx.CollectRows(rows, pgx.RowTo[nautilod.State])
 }
 
@@ -42,14 +42,14 @@ func (s *Snapshot) Fate(ctx context.Context, node rdf.Term) (Fate, error) {
 		return fate, err
 	}
 	batch, stored := &pgx.Batch{}, toNode(node)
-	batch.Queue(sql("NotesOfNode"), s.Number, stored.key).Query(each(func(row pgx.Rows) error {
+	batch.Queue(sql("NotesOfNode"), args{"navigation": s.Number, "key": stored.key}).Query(each(func(row pgx.Rows) error {
 		note := nautilod.Note{Node: node}
 		err := row.Scan(&note.State, &note.Kind, &note.Detail)
 		note.Detail = fromText(note.Detail)
 		fate.Notes = append(fate.Notes, note)
 		return err
 	}))
-	batch.Queue(sql("WaysOut"), stored.key).Query(each(func(row pgx.Rows) error {
+	batch.Queue(sql("WaysOut"), args{"key": stored.key}).Query(each(func(row pgx.Rows) error {
 		var way Way
 		var count int64
 		err := row.Scan(&way.From, &way.To, &way.Stay, &count)
@@ -68,7 +68,7 @@ func (s *Snapshot) followRedirects(ctx context.Context, node rdf.Term, fate *Fat
 	unit := s.plan.Locate(engine.Visit{Pair: nautilod.Pair{Node: node}})
 	for range web.MaxRedirects + 2 {
 		var lines string
-		if err := s.tx.QueryRow(ctx, sql("WaitingVisits"), s.Number, unitKey(unit)).Scan(&lines); err != nil {
+		if err := s.tx.QueryRow(ctx, sql("WaitingVisits"), args{"navigation": s.Number, "key": unitKey(unit)}).Scan(&lines); err != nil {
 			return err
 		}
 		visits, err := decodeVisits(lines)

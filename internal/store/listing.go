@@ -68,7 +68,7 @@ func (s *Store) Navigations(ctx context.Context, f NavigationFilter, before int3
 	}
 	return func(yield func(Navigation, error) bool) {
 		for before := cmp.Or(before, math.MaxInt32); ; {
-			rows, _ := s.read.Query(ctx, selectNavigations("Chosen"), planAnew, pgx.StrictNamedArgs{
+			rows, _ := s.read.Query(ctx, selectNavigations("Chosen"), planAnew, args{
 				"before": before, "statuses": statuses, "schedule": toMessage(f.Schedule), "search": f.Search.patterns(), "limit": page,
 			})
 			found, err := collectNavigations(rows)

@@ -36,7 +36,7 @@ func (s *Store) engines(ctx context.Context, n Navigation) (engines []navigation
 	if err := s.work.QueryRow(ctx, sql("HasEngines"), args{"navigation": n.Number}).Scan(&delegated); err != nil || !delegated {
 		return nil, err
 	}
-	err = s.scan(ctx, "Engines", pgx.StrictNamedArgs{"navigation": n.Number}, func(row pgx.Rows) error {
+	err = s.scan(ctx, "Engines", args{"navigation": n.Number}, func(row pgx.Rows) error {
 		var e navigation.Engine
 		var epoch int32
 		err := row.Scan(&epoch, &e.Host, &e.DelegatedTo, &e.Lost, &e.Documents, &e.States)

@@ -28,8 +28,8 @@ func (s *Store) Results(ctx context.Context, number int32, after, through int64)
 func (s *Store) Summary(ctx context.Context, n Navigation) (navigation.Report, error) {
 	report := n.Report()
 	if n.Failed+n.Lost+n.Skipped+n.ActionsFailed > 0 {
-		args := pgx.StrictNamedArgs{"navigation": n.Number, "most": navigation.MaxProblems}
-		err := s.scan(ctx, "Problems", args, func(row pgx.Rows) error {
+		given := args{"navigation": n.Number, "most": navigation.MaxProblems}
+		err := s.scan(ctx, "Problems", given, func(row pgx.Rows) error {
 			var p navigation.Problem
 			err := row.Scan(&p.Outcome, &p.Cause, &p.Host, &p.Count, &p.Example, &p.Error)
 			report.Problems = append(report.Problems, p)
@@ -65,8 +65,8 @@ func (s *Store) hints(ctx context.Context, number int32, datasets []navigation.D
 		return nil, err
 	}
 	var samples []engine.Visit
-	args := pgx.StrictNamedArgs{"navigation": number, "each": engine.SamplesPerState}
-	err = s.scan(ctx, "SamplePairs", args, func(row pgx.Rows) error {
+	given := args{"navigation": number, "each": engine.SamplesPerState}
+	err = s.scan(ctx, "SamplePairs", given, func(row pgx.Rows) error {
 		var iri string
 		var visit engine.Visit
 		err := row.Scan(&iri, &visit.State)

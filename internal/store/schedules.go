@@ -40,8 +40,8 @@ func overlap(err error) error {
 	return err
 }
 
-func (s *Store) schedules(ctx context.Context, rest string, args pgx.StrictNamedArgs) ([]Schedule, error) {
-	rows, _ := s.read.Query(ctx, sql("SelectSchedules")+"\n"+sql(rest), args)
+func (s *Store) schedules(ctx context.Context, rest string, given args) ([]Schedule, error) {
+	rows, _ := s.read.Query(ctx, sql("SelectSchedules")+"\n"+sql(rest), given)
 	return pgx.CollectRows(rows, pgx.RowToStructByPos[Schedule])
 }
 
@@ -51,7 +51,7 @@ func (s *Store) AddSchedule(ctx context.Context, schedule Schedule, r route.Rout
 	if err != nil {
 		return Schedule{}, err
 	}
-	rows, _ := s.read.Query(ctx, sql("AddSchedule"), pgx.StrictNamedArgs{
+	rows, _ := s.read.Query(ctx, sql("AddSchedule"), args{
 		"name": schedule.Name, "cron": schedule.Cron, "timezone": schedule.Timezone, "paused": schedule.Paused, "due_at": schedule.DueAt,
 		"expression": toText(r.PublicExpression()), "route": public, "secrets": secrets, "replace": replace,
 	})
@@ -69,12 +69,12 @@ func (s *Store) Schedules(ctx context.Context) ([]Schedule, error) {
 
 // OverdueSchedules returns the active schedules that were due before the given time, the longest due first.
 func (s *Store) OverdueSchedules(ctx context.Context, before time.Time) ([]Schedule, error) {
-	return s.schedules(ctx, "DueBefore", pgx.StrictNamedArgs{"time": before})
+	return s.schedules(ctx, "DueBefore", args{"time": before})
 }
 
 // FindSchedule returns the schedule with the given name.
 func (s *Store) FindSchedule(ctx context.Context, name string) (Schedule, error) {
-	found, err := s.schedules(ctx, "ByName", pgx.StrictNamedArgs{"name": toMessage(name)})
+	found, err := s.schedules(ctx, "ByName", args{"name": toMessage(name)})
 	if err != nil {
 		return Schedule{}, err
 	}
@@ -87,7 +87,7 @@ func (s *Store) FindSchedule(ctx context.Context, name string) (Schedule, error)
 // ScheduleRoute returns a schedule's route, secrets included.
 func (s *Store) ScheduleRoute(ctx context.Context, number int32) (route.Route, error) {
 	var public, secrets []byte
-	err := s.read.QueryRow(ctx, sql("ScheduleRoute"), pgx.StrictNamedArgs{"number": number}).Scan(&public, &secrets)
+	err := s.read.QueryRow(ctx, sql("ScheduleRoute"), args{"number": number}).Scan(&public, &secrets)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return route.Route{}, &UserError{Message: "the schedule has just been removed or replaced", Missing: true}
 	} else if err != nil {
@@ -98,31 +98,31 @@ func (s *Store) ScheduleRoute(ctx context.Context, number int32) (route.Route, e
 
 // PauseSchedule pauses a schedule or lets it run again. After a pause it is due at next.
 func (s *Store) PauseSchedule(ctx context.Context, number int32, paused bool, next time.Time) error {
-	_, err := s.read.Exec(ctx, sql("PauseSchedule"), pgx.StrictNamedArgs{"number": number, "paused": paused, "next": next})
+	_, err := s.read.Exec(ctx, sql("PauseSchedule"), args{"number": number, "paused": paused, "next": next})
 	return err
 }
 
 // AdvanceSchedule records that the schedule's times before next are dealt with.
 func (s *Store) AdvanceSchedule(ctx context.Context, number int32, next time.Time) error {
-	_, err := s.read.Exec(ctx, sql("AdvanceSchedule"), pgx.StrictNamedArgs{"number": number, "next": next})
+	_, err := s.read.Exec(ctx, sql("AdvanceSchedule"), args{"number": number, "next": next})
 	return err
 }
 
 // PostponeSchedule moves the time at which a schedule is due, and reports false if it is no longer as seen.
 func (s *Store) PostponeSchedule(ctx context.Context, seen Schedule, to time.Time) (bool, error) {
-	done, err := s.read.Exec(ctx, sql("PostponeSchedule"), pgx.StrictNamedArgs{"number": seen.Number, "seen": seen.DueAt, "to": to})
+	done, err := s.read.Exec(ctx, sql("PostponeSchedule"), args{"number": seen.Number, "seen": seen.DueAt, "to": to})
 	return done.RowsAffected() == 1, err
 }
 
 // RemoveSchedule deletes a schedule, and leaves its runs.
 func (s *Store) RemoveSchedule(ctx context.Context, number int32) error {
-	_, err := s.read.Exec(ctx, sql("RemoveSchedule"), pgx.StrictNamedArgs{"number": number})
+	_, err := s.read.Exec(ctx, sql("RemoveSchedule"), args{"number": number})
 	return err
 }
 
 // Runs returns a schedule's latest navigations, newest first: those with the given status, or any if it is empty.
 func (s *Store) Runs(ctx context.Context, schedule string, status navigation.Status, most int) ([]Navigation, error) {
 	rows, _ := s.read.Query(ctx, selectNavigations("RunsOfSchedule"),
-		pgx.StrictNamedArgs{"schedule": toMessage(schedule), "status": string(status), "most": most})
+		args{"schedule": toMessage(schedule), "status": string(status), "most": most})
 	return collectNavigations(rows)
 }

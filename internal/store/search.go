@@ -25,8 +25,8 @@ func (s *Snapshot) copyMoves(ctx context.Context) error {
 		seeds[i] = toNode(rdf.IRI(seed)).key
 	}
 	batch := &pgx.Batch{}
-	batch.Queue(withKeys("FillMoves"), s.Number)
-	batch.Queue(sql("FillSeeds"), seeds)
+	batch.Queue(withKeys("FillMoves"), args{"navigation": s.Number})
+	batch.Queue(sql("FillSeeds"), args{"keys": seeds})
 	return s.tx.SendBatch(ctx, batch).Close()
 }
 
@@ -45,7 +45,7 @@ func (s *Snapshot) search(ctx context.Context, index, spread string, enough func
 	}
 	var l level
 	round := func(from, depth int32, stay bool) (bool, error) {
-		tag, err := s.tx.Exec(ctx, sql(spread), from, l.last, depth, stay)
+		tag, err := s.tx.Exec(ctx, sql(spread), args{"first": from, "last": l.last, "depth": depth, "stay": stay})
 		if err != nil || tag.RowsAffected() == 0 {
 			return false, err
 		}
@@ -95,7 +95,7 @@ func (s *Snapshot) KeepSuccessful(ctx context.Context) error {
 			finals = append(finals, int32(state))
 		}
 	}
-	if _, err := s.tx.Exec(ctx, sql("StartAtResults"), s.Number, s.Shown(s.Budgets), finals); err != nil {
+	if _, err := s.tx.Exec(ctx, sql("StartAtResults"), args{"navigation": s.Number, "shown": s.Shown(s.Budgets), "finals": finals}); err != nil {
 		return err
 	}
 	// Every move starts at a pair that a seed leads to, so only the other half of the path is in question.
@@ -112,14 +112,14 @@ func (s *Snapshot) ShortestPath(ctx context.Context, node rdf.Term, states []nau
 	if err := s.copyMoves(ctx); err != nil {
 		return nil, err
 	}
-	if _, err := s.tx.Exec(ctx, sql("StartAtNode"), toNode(node).key, states); err != nil {
+	if _, err := s.tx.Exec(ctx, sql("StartAtNode"), args{"key": toNode(node).key, "states": states}); err != nil {
 		return nil, err
 	}
 	var seed key
 	found, start := false, s.plan.Automaton.Start()
 	// Backwards, since few pairs lead to a given one and a seed leads to all.
 	err := s.search(ctx, "IndexTargets", "SpreadBackwards", func(l level) (bool, error) {
-		err := s.tx.QueryRow(ctx, sql("SeedReached"), l.first, l.last, start).Scan(&seed)
+		err := s.tx.QueryRow(ctx, sql("SeedReached"), args{"first": l.first, "last": l.last, "start": start}).Scan(&seed)
 		if errors.Is(err, pgx.ErrNoRows) {
 			return false, nil
 		}
@@ -132,7 +132,7 @@ func (s *Snapshot) ShortestPath(ctx context.Context, node rdf.Term, states []nau
 	if !found {
 		return nil, fmt.Errorf("the stored edges of %s hold no path to %s", s.ID, node)
 	}
-	rows, _ := s.tx.Query(ctx, sql("PathFromSeed"), seed, start)
+	rows, _ := s.tx.Query(ctx, sql("PathFromSeed"), args{"seed": seed, "start": start})
 	return collectMoves(rows)
 }
 
@@ -142,7 +142,7 @@ func (s *Snapshot) FirstMoves(ctx context.Context, offset, limit int) ([]Move, e
 	if err := s.copyMoves(ctx); err != nil {
 		return nil, err
 	}
-	if _, err := s.tx.Exec(ctx, sql("StartAtSeeds"), s.plan.Automaton.Start()); err != nil {
+	if _, err := s.tx.Exec(ctx, sql("StartAtSeeds"), args{"start": s.plan.Automaton.Start()}); err != nil {
 		return nil, err
 	}
 	var moves []Move

@@ -98,7 +98,7 @@ func (s *Snapshot) Positions(ctx context.Context, terms []rdf.Term) (map[rdf.Ter
 	positions := map[rdf.Term]int64{}
 	var found key
 	var position int64
-	rows, _ := s.tx.Query(ctx, sql("ResultPositions"), s.Number, keys)
+	rows, _ := s.tx.Query(ctx, sql("ResultPositions"), args{"navigation": s.Number, "keys": keys})
 	_, err := pgx.ForEachRow(rows, []any{&found, &position}, func() error { positions[byKey[found]] = position; return nil })
 	return positions, err
 }

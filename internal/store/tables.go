@@ -22,10 +22,10 @@ type Rows struct {
 }
 
 // args returns the arguments that every such statement has, with its own.
-func (r Rows) args(number int32, own pgx.StrictNamedArgs) pgx.StrictNamedArgs {
-	args := pgx.StrictNamedArgs{"navigation": number, "search": r.Search.patterns(), "skip": r.Skip, "limit": r.Limit}
-	maps.Copy(args, own)
-	return args
+func (r Rows) args(number int32, own args) args {
+	given := args{"navigation": number, "search": r.Search.patterns(), "skip": r.Skip, "limit": r.Limit}
+	maps.Copy(given, own)
+	return given
 }
 
 // labelPredicates are those that name a thing, the best first.
@@ -38,8 +38,8 @@ var labelPredicates = []string{
 
 // labelled returns a statement that looks up labels, and adds what that takes to its arguments. After
 // the reader's languages come a label without one, English, and then any.
-func labelled(name string, languages []string, args pgx.StrictNamedArgs) string {
-	args["predicates"], args["languages"] = labelPredicates, append(languages[:len(languages):len(languages)], "", "mul", "en")
+func labelled(name string, languages []string, given args) string {
+	given["predicates"], given["languages"] = labelPredicates, append(languages[:len(languages):len(languages)], "", "mul", "en")
 	return strings.Replace(sql(name), "{Label}", "\n"+sql("Label"), 1)
 }
 
@@ -50,8 +50,8 @@ func (s *Store) Labels(ctx context.Context, number int32, terms []rdf.Term, lang
 	for _, term := range terms {
 		named.add(toNode(term))
 	}
-	args := pgx.StrictNamedArgs{"navigation": number, "keys": named.keys, "nodes": named.texts, "types": named.kinds}
-	rows, _ := s.read.Query(ctx, labelled("Labels", languages, args), planAnew, args)
+	given := args{"navigation": number, "keys": named.keys, "nodes": named.texts, "types": named.kinds}
+	rows, _ := s.read.Query(ctx, labelled("Labels", languages, given), planAnew, given)
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (label string, err error) {
 		err = row.Scan(&label)
 		return fromText(label), err
@@ -81,8 +81,8 @@ func (s *Store) EachResult(ctx context.Context, n Navigation, f ResultFilter, vi
 	if f.Search.IsZero() && f.Kind == "" {
 		f.After, f.Skip = f.After+int64(f.Skip), 0 // Positions have no gaps.
 	}
-	args := f.args(n.Number, pgx.StrictNamedArgs{"after": f.After, "shown": n.Shown(n.Budgets), "kind": f.Kind, "labelled": f.Labelled})
-	rows, _ := s.read.Query(ctx, labelled("ChosenResults", f.Languages, args), planAnew, args)
+	given := f.args(n.Number, args{"after": f.After, "shown": n.Shown(n.Budgets), "kind": f.Kind, "labelled": f.Labelled})
+	rows, _ := s.read.Query(ctx, labelled("ChosenResults", f.Languages, given), planAnew, given)
 	var position int64
 	var text, kind, label string
 	_, err := pgx.ForEachRow(rows, []any{&position, &text, &kind, &label}, func() error {
@@ -139,7 +139,7 @@ func (s *Store) EachFetch(ctx context.Context, number int32, filter FetchFilter,
 	}
 	var after key
 	copy(after[:], afterKey)
-	rows, _ := s.read.Query(ctx, sql("ChosenFetches"), planAnew, filter.args(number, pgx.StrictNamedArgs{
+	rows, _ := s.read.Query(ctx, sql("ChosenFetches"), planAnew, filter.args(number, args{
 		"outcome": toMessage(filter.Outcome), "warned": filter.Warned, "source": filter.Source, "after_time": afterTime, "after_key": after,
 	}))
 	defer rows.Close()
@@ -164,7 +164,7 @@ type ActionFilter struct {
 
 // ChosenActions returns the chosen firings in order, and their attempts by the firing's ID.
 func (s *Store) ChosenActions(ctx context.Context, number int32, f ActionFilter) ([]Action, map[int64][]Attempt, error) {
-	rows, _ := s.read.Query(ctx, selectActions("ChosenActions"), planAnew, f.args(number, pgx.StrictNamedArgs{"after": f.After, "status": string(f.Status)}))
+	rows, _ := s.read.Query(ctx, selectActions("ChosenActions"), planAnew, f.args(number, args{"after": f.After, "status": string(f.Status)}))
 	actions, err := pgx.CollectRows(rows, scanAction)
 	if err != nil {
 		return nil, nil, err
@@ -174,7 +174,7 @@ func (s *Store) ChosenActions(ctx context.Context, number int32, f ActionFilter)
 		ids[i] = action.ID
 	}
 	attempts := map[int64][]Attempt{}
-	err = s.scan(ctx, "AttemptsOf", pgx.StrictNamedArgs{"actions": ids}, func(row pgx.Rows) error {
+	err = s.scan(ctx, "AttemptsOf", args{"actions": ids}, func(row pgx.Rows) error {
 		var t Attempt
 		err := row.Scan(&t.Action, &t.Number, &t.Worker, &t.StartedAt, &t.FinishedAt, &t.Outcome, &t.Detail)
 		attempts[t.Action] = append(attempts[t.Action], t)

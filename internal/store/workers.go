@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/nautilod/swget/internal/engine"
 )
 
 // WorkerTime is how long a silent worker counts as alive.
@@ -73,8 +75,7 @@ func (s *Store) EndStalledSessions(ctx context.Context, silent time.Duration) (e
 
 // HostKey returns a host in a form that can be indexed.
 func HostKey(host string) string {
-	const maxHost = 300 // More than DNS allows.
-	if host == "" || len(host) > maxHost {
+	if host == "" || len(host) > engine.MaxHost {
 		return "?"
 	}
 	return toMessage(host)

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -33,9 +35,11 @@ var (
 		"both-ways", "domains", "max-der-triples", "keep-skipped", "exact-iris", "strict", "dry-run", "breadth-first",
 		"latest", "web-fallback", "dataset-contained",
 	})
-	scheduleSettings = []string{"max-stale", "only-changed", "max-removed", "keep"}
+	scheduleSettings = []string{"max-stale", "only-changed", "max-removed", "keep", "mirror", "notify"}
 	allowedActions   = []string{navigation.Emit, "sendEmail", "post", "put"}
 )
+
+var errLogin = errors.New("give a valid URL without a login: only the command line takes credentials")
 
 // draft is a route as the API takes and gives it.
 type draft struct {
@@ -84,6 +88,9 @@ func (s settings) apply(r *route.Route, allowed []string) error {
 				f.Hint = fmt.Sprintf("did you mean %s?", near)
 			}
 			return f
+		}
+		if u, err := url.Parse(string(s[name])); err == nil && u.User != nil {
+			return invalid(name, errLogin)
 		}
 		if err := setFlag(r, name, string(s[name])); err != nil {
 			return invalid(name, err)

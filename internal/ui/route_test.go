@@ -116,3 +116,19 @@ func TestExamplesReplayTheEmbeddedWeb(t *testing.T) {
 		}
 	}
 }
+
+func TestAScheduleTakesNoLoginAndNoBadMirror(t *testing.T) {
+	h := handler(t, Door{Listen: "127.0.0.1:0"})
+	for given, want := range map[string]string{
+		`"mirror": "http://me:pw@a.org/store"`: "without a login",
+		`"notify": "https://:pw@a.org/hook"`:   "without a login",
+		`"mirror": "file:///store"`:            "Graph Store endpoint",
+		`"notify": "ops"`:                      "URL of a webhook",
+	} {
+		got := ask(h, "POST", "http://localhost/api/schedules",
+			`{"name": "n", "cron": "@daily", "route": {"seeds": ["dbr:Rome"], "expression": "a"}, "settings": {`+given+`}}`)
+		if body := got.Body.String(); got.Code != 400 || !strings.Contains(body, want) || strings.Contains(body, "pw@") {
+			t.Errorf("%s: %d %s, want %s", given, got.Code, body, want)
+		}
+	}
+}

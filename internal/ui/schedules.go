@@ -56,6 +56,9 @@ func (s *server) addSchedule(r *http.Request) (schedule, error) {
 	if err := request.Settings.apply(&plan.Route, scheduleSettings); err != nil {
 		return schedule{}, err
 	}
+	if err := plan.Route.Validate(); err != nil {
+		return schedule{}, invalid("settings", err)
+	}
 	if _, given := request.Route.Settings["revalidate"]; !given {
 		plan.Route.Network.Revalidate = true
 	}

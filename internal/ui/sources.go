@@ -110,7 +110,7 @@ func (d draft) addSources(r *route.Route, shared Shared) error {
 			var err error
 			switch u, _ := url.Parse(source.Location); {
 			case source.IsURL() && (u == nil || u.User != nil):
-				err = errors.New("give a valid URL without a login: only swget run takes credentials")
+				err = errLogin
 			case given.flag == "sparql":
 				err = r.AddEndpoint(source)
 			case source.IsURL():

@@ -5,10 +5,16 @@ import (
 	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"github.com/nautilod/swget/internal/source"
 )
 
-// partPatience is how long a part may go on failing before documents do without it at once.
-const partPatience = time.Minute
+const (
+	// partPatience is how long a part may go on failing before documents do without it at once.
+	partPatience = time.Minute
+	// partPause is long enough for the documents to wait in the frontier, where the user is told of it.
+	partPause = source.BriefPause + time.Second
+)
 
 // part is something that a document needs from another URL, and why it could not be had just now.
 type part struct {
@@ -47,7 +53,10 @@ func (c *Client) waitFor(p part, document string) *Failure {
 		c.parts.since.Add(p.url, since)
 	}
 	tries, _ := c.parts.tries.Get(document)
-	if tries >= c.options.Retries || time.Since(since) > partPatience {
+	// Another host gets the time that any host gets for its first document. The document's own has given that one.
+	pause := tries >= c.options.Retries
+	if left := min(partPatience, c.options.PatienceOrDefault()) - time.Since(since); left < 0 ||
+		pause && (sameHost || c.options.Retries == 0 || left < 2*partPause) {
 		return nil
 	}
 	c.parts.tries.Add(document, tries+1)
@@ -55,6 +64,8 @@ func (c *Client) waitFor(p part, document string) *Failure {
 	f := &Failure{Cause: "missing part", Err: p.failure.because("it needs " + p.url), Temporary: true, answered: true}
 	if sameHost {
 		f.RetryAfter = p.failure.RetryAfter
+	} else if pause {
+		f.RetryAfter = partPause
 	}
 	return f
 }

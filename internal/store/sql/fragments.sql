@@ -23,10 +23,10 @@ INSERT INTO moves
 SELECT {from_type; from_node},
        {to_type; to_node},
        from_state, to_state, inverse, predicate, from_node, from_type, stand_in, to_node, to_type, document
-FROM swget_data.transitions WHERE navigation = $1
+FROM swget_data.transitions WHERE navigation = @navigation
 
 -- name: FillSeeds
-INSERT INTO seeds SELECT DISTINCT unnest($1::uuid[])
+INSERT INTO seeds SELECT DISTINCT unnest(@keys::uuid[])
 
 -- name: IndexTargets
 CREATE INDEX moves_by_target ON moves (target, to_state)
@@ -44,34 +44,34 @@ SET LOCAL enable_seqscan = on; SET LOCAL enable_bitmapscan = on
 -- name: StartAtResults
 -- A pair in a final state is no result by that alone: a flag or --max-results may have left its node out.
 INSERT INTO reached
-SELECT r.key, final.state, 0, 0 FROM swget_data.results r, unnest($3::integer[]) AS final (state)
-WHERE r.navigation = $1 AND r.position <= $2
+SELECT r.key, final.state, 0, 0 FROM swget_data.results r, unnest(@finals::integer[]) AS final (state)
+WHERE r.navigation = @navigation AND r.position <= @shown
 
 -- name: StartAtNode
-INSERT INTO reached SELECT $1::uuid, unnest($2::integer[]), 0, 0
+INSERT INTO reached SELECT @key::uuid, unnest(@states::integer[]), 0, 0
 
 -- name: StartAtSeeds
-INSERT INTO reached SELECT key, $1::integer, 0, 0 FROM seeds
+INSERT INTO reached SELECT key, @start::integer, 0, 0 FROM seeds
 
 -- name: SpreadBackwards
--- Goes on from the rounds $1 to $2: by tests and actions if $4 is set, else by triples.
+-- Goes on from the rounds @first to @last: by tests and actions if @stay is set, else by triples.
 INSERT INTO reached
-SELECT m.source, m.from_state, $2::integer + 1, $3::integer, m.ctid
+SELECT m.source, m.from_state, @last::integer + 1, @depth::integer, m.ctid
 FROM reached r, LATERAL (
     SELECT ctid, source, from_state FROM moves
-    WHERE target = r.key AND to_state = r.state AND (predicate = '') = $4 OFFSET 0
+    WHERE target = r.key AND to_state = r.state AND (predicate = '') = @stay OFFSET 0
 ) m
-WHERE r.round BETWEEN $1 AND $2
+WHERE r.round BETWEEN @first AND @last
 ON CONFLICT DO NOTHING
 
 -- name: SpreadForwards
 INSERT INTO reached
-SELECT m.target, m.to_state, $2::integer + 1, $3::integer, m.ctid
+SELECT m.target, m.to_state, @last::integer + 1, @depth::integer, m.ctid
 FROM reached r, LATERAL (
     SELECT ctid, target, to_state FROM moves
-    WHERE source = r.key AND from_state = r.state AND (predicate = '') = $4 OFFSET 0
+    WHERE source = r.key AND from_state = r.state AND (predicate = '') = @stay OFFSET 0
 ) m
-WHERE r.round BETWEEN $1 AND $2
+WHERE r.round BETWEEN @first AND @last
 ON CONFLICT DO NOTHING
 
 -- name: KeepSuccessful
@@ -82,12 +82,12 @@ TRUNCATE reached
 
 -- name: SeedReached
 SELECT r.key FROM reached r
-WHERE r.round BETWEEN $1 AND $2 AND r.state + 0 = $3 AND EXISTS (SELECT FROM seeds s WHERE s.key = r.key OFFSET 0)
+WHERE r.round BETWEEN @first AND @last AND r.state + 0 = @start AND EXISTS (SELECT FROM seeds s WHERE s.key = r.key OFFSET 0)
 ORDER BY r.round, r.key LIMIT 1
 
 -- name: PathFromSeed
 WITH RECURSIVE path AS (
-    SELECT 0 AS place, m.* FROM moves m WHERE m.ctid = (SELECT move FROM reached WHERE key = $1 AND state = $2)
+    SELECT 0 AS place, m.* FROM moves m WHERE m.ctid = (SELECT move FROM reached WHERE key = @seed AND state = @start)
     UNION ALL
     SELECT path.place + 1, m.*
     FROM path, LATERAL (
@@ -154,16 +154,16 @@ ORDER BY depth, subject COLLATE "C", predicate COLLATE "C", object COLLATE "C", 
 OFFSET @offset LIMIT @limit
 
 -- name: ResultPositions
-SELECT key, position FROM swget_data.results WHERE navigation = $1 AND key = ANY ($2)
+SELECT key, position FROM swget_data.results WHERE navigation = @navigation AND key = ANY (@keys)
 
 -- name: StatesOfNode
-SELECT state FROM swget_data.pairs WHERE navigation = $1 AND key = $2 ORDER BY state
+SELECT state FROM swget_data.pairs WHERE navigation = @navigation AND key = @key ORDER BY state
 
 -- name: NotesOfNode
-SELECT state, kind, detail FROM swget_data.notes WHERE navigation = $1 AND key = $2 ORDER BY kind, state
+SELECT state, kind, detail FROM swget_data.notes WHERE navigation = @navigation AND key = @key ORDER BY kind, state
 
 -- name: WaysOut
-SELECT from_state, to_state, predicate = '', count(*) FROM moves WHERE source = $1 GROUP BY 1, 2, 3
+SELECT from_state, to_state, predicate = '', count(*) FROM moves WHERE source = @key GROUP BY 1, 2, 3
 
 -- name: WaitingVisits
-SELECT coalesce((SELECT swget_data.all_visits(navigation, key, visits) FROM swget_data.frontier WHERE navigation = $1 AND key = $2), '')
+SELECT coalesce((SELECT swget_data.all_visits(navigation, key, visits) FROM swget_data.frontier WHERE navigation = @navigation AND key = @key), '')

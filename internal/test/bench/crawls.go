@@ -199,6 +199,8 @@ func (b *bench) workers() {
 		for len(b.daemons) < count {
 			b.daemon("worker", "--concurrency", concurrency)
 		}
+		// The new workers open their connections in a first crawl, as serve has.
+		b.withWeb(shape{people: people{Documents: 1000}}, func(w *web) { b.crawl(new(samples), w, everybody) })
 		var took samples
 		b.withWeb(shape{people: people{Documents: 5000}, Hosts: 128, Delay: 200 * time.Millisecond}, func(w *web) { b.crawl(&took, w, everybody) })
 		if count == 1 {

@@ -2,6 +2,7 @@ package faults_test
 
 import (
 	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"os/exec"
@@ -193,5 +194,26 @@ func TestNginxThrottlesAndIsStopped(t *testing.T) {
 			}
 			t.Logf("%d refusals in %.0f s", server.answers(status), r.Seconds.Total)
 		})
+	}
+}
+
+func TestAContextOnAnotherHostIsWaitedFor(t *testing.T) {
+	t.Parallel()
+	m := e2e.New(t)
+	for _, flags := range [][]string{nil, {"--ephemeral"}} {
+		// More refusals than the tries of the context and of its document would outlast.
+		var refusals atomic.Int32
+		web := e2e.NewWeb(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Content-Type", "application/ld+json")
+			if r.Host == "a.test" {
+				_, _ = io.WriteString(w, `{"@context": [{"id": "@id"}, "http://b.test/context"], "id": "http://a.test/ann", "name": "Ann"}`)
+			} else if refusals.Add(1) <= 4 {
+				unavailable(w, r)
+			} else {
+				_, _ = io.WriteString(w, `{"@context": {"name": "http://xmlns.com/foaf/0.1/name"}}`)
+			}
+		}))
+		run := m.Run(0, append([]string{"run", "http://a.test/ann", "foaf:name", "--retries", "1", "--proxy", web.URL}, flags...)...)
+		e2e.Same(t, "results", run.Lines(), []string{`"Ann"`})
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/nautilod/swget/internal/test/e2e"
+	"github.com/nautilod/swget/internal/test/stacktest"
 )
 
 func TestAURLMayBeOneDump(t *testing.T) {
@@ -60,4 +61,41 @@ func TestAURLMayBeOneDump(t *testing.T) {
 		_, said := run(1, web.URL+"/cut.zip", ":list", ":has")
 		e2e.Contains(t, said, "cut short")
 	})
+}
+
+func TestAnotherMachineDownloadsTheSameDumpOrSaysThatItCannot(t *testing.T) {
+	t.Parallel()
+	settings := []string{"SWGET_DATABASE_URL=" + stacktest.Postgres(t)}
+	// Each has a home of its own, and so no copy of the dump.
+	machine := func() *e2e.Machine { return e2e.New(t).With(t, settings...) }
+	var dump string
+	for i := range 4 {
+		dump += fmt.Sprintf("<http://a.test/n%d> <http://a.test/next> <http://a.test/n%d> .\n", i, i+1)
+	}
+	const head = "Content-Type: application/n-triples\n---\n"
+	s := newSite(t, map[string]string{"/all.nt": head + dump})
+	runOn(machine())(3, s.URL+"/all.nt", ":n0", ":next+", "--id", "n", "--max-results", "1")
+
+	other := machine()
+	s.set("/all.nt", head+strings.ReplaceAll(dump, "n3", "changed"))
+	e2e.Contains(t, other.Run(1, "resume", "n", "--max-results", "0").Stderr, "is not as it was when the navigation began")
+	s.set("/all.nt", head+dump)
+	e2e.Same(t, "results", other.Run(0, "resume", "n").Lines(), strings.Fields("http://a.test/n1 http://a.test/n2 http://a.test/n3 http://a.test/n4"))
+}
+
+func TestLatestOfFiles(t *testing.T) {
+	t.Parallel()
+	m := e2e.New(t)
+	version := func(name, day string) string {
+		return prefixes + fmt.Sprintf(`:s a ldes:EventStream; ldes:versionOfPath :of; ldes:timestampPath :at; tree:member :%s.
+			:%[1]s :of :thing; :at "2024-01-%sT00:00:00Z"^^<http://www.w3.org/2001/XMLSchema#dateTime>; :n %[1]q.`, name, day)
+	}
+	m.Write("a.ttl", version("new", "02"))
+	m.Write("b.ttl", version("old", "01"))
+	for _, run := range []runner{runOn(m), runOn(m, "--ephemeral")} {
+		results, _ := run(0, ".", ":s", "tree:member/:n")
+		e2e.Same(t, "all versions", results, []string{"new", "old"})
+		results, _ = run(0, ".", ":s", "tree:member/:of/:n", "--latest")
+		e2e.Same(t, "the latest", results, []string{"new"})
+	}
 }

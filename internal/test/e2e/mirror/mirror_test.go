@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/nautilod/swget/internal/test/actiontest"
@@ -39,6 +40,7 @@ func TestHarvests(t *testing.T) {
 		for name, test := range map[string]func(*testing.T, *e2e.Machine){
 			"stale": outOfReachIsNotDeleted, "labels": labelsAndOrderAreNoChange, "held": heldAndAccepted, "since": since,
 			"pages": aDatasetStandsInWhole, "file": aFileIsReadAnew, "go": fromGo, "budget": aStoppedRunIsNotCurrent,
+			"many": manyGraphsBehindABearerLogin,
 		} {
 			t.Run(name, func(t *testing.T) { t.Parallel(); test(t, m.With(t)) })
 		}
@@ -216,4 +218,32 @@ func aStoppedRunIsNotCurrent(t *testing.T, m *e2e.Machine) {
 	m.Run(0, "resume", id, "--max-documents", "0")
 	e2e.Equal(t, "graphs", len(mirror.content()), 6)
 	e2e.Same(t, "results", m.Run(0, "results", "budget").Lines(), web.Everybody(6))
+}
+
+// So many requests go in batches, and those that fail there are tried again alone.
+func manyGraphsBehindABearerLogin(t *testing.T, m *e2e.Machine) {
+	const people = 230
+	var mu sync.Mutex
+	asked, stored := map[string]int{}, []string{}
+	mirror := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		mu.Lock()
+		defer mu.Unlock()
+		graph := r.URL.Query().Get("graph")
+		switch asked[graph]++; {
+		case r.Header.Get("Authorization") != "Bearer sesame":
+			w.WriteHeader(http.StatusUnauthorized)
+		case strings.HasSuffix(graph, "77") && asked[graph] == 1:
+			w.WriteHeader(http.StatusServiceUnavailable)
+		default:
+			stored = append(stored, graph)
+		}
+	}))
+	defer mirror.Close()
+	web := e2e.NewWeb(t, e2e.People(people))
+	id := add(t, m, "many", web.URL+"/0", "foaf:knows*", "--mirror", strings.Replace(mirror.URL, "://", "://:sesame@", 1)).run("complete||0")
+	mu.Lock()
+	defer mu.Unlock()
+	e2e.Same(t, "graphs", stored, web.Everybody(people))
+	e2e.Equal(t, "attempts", m.Value("select outcome, count(*) from action_attempts join actions on id = action_id where navigation = '"+id+"' group by 1 order by 1"),
+		fmt.Sprintf("failed|2;succeeded|%d", people))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/nautilod/swget/internal/test/actiontest"
 	"github.com/nautilod/swget/internal/test/e2e"
 )
 
@@ -172,6 +173,10 @@ func (b *tab) schedule(nick *atomic.Value) {
 	b.paste("#expression", "foaf:knows/foaf:nick")
 	b.click("button", "Schedule…")
 	b.paste("dialog [name=name]", "nicks")
+	mirror, notices := actiontest.NewHook(b.t), actiontest.NewHook(b.t)
+	b.paste("dialog [name=max-removed]", "0")
+	b.paste("dialog [name=mirror]", mirror.URL)
+	b.paste("dialog [name=notify]", notices.URL)
 	b.paste("dialog [name=cron]", "@yearly")
 	b.press(kb.Enter)
 	b.click("button", "Pause")
@@ -180,6 +185,14 @@ func (b *tab) schedule(nick *atomic.Value) {
 	b.see(".schedule td", "complete")
 	nick.Store("after")
 	b.click("button", "Run now")
+	b.see(".schedule header .badge", "held")
+	b.until(`document.querySelectorAll(".schedule .runs [role=img]").length === 2`)
+	e2e.Contains(b.t, fmt.Sprint(notices.Requests()), `"event":"held"`)
+	e2e.Equal(b.t, "graphs sent before the run is accepted", len(mirror.Requests()), 2)
+	b.click("button", "Accept held run…")
+	b.click("dialog button", "Accept it")
+	b.see(".schedule tbody tr:first-child .badge", "current")
+	e2e.Eventually(b.t, "the changed graph", func() bool { return strings.Contains(fmt.Sprint(mirror.Requests()), `"after"`) })
 	b.click("a", "What changed")
 	b.see("tr:has(.added)", "after")
 	b.see("tr:has(.removed)", "before")

@@ -45,6 +45,8 @@ function askSchedule(route, name) {
       field('Time zone', h('input', { name: 'timezone', value: Intl.DateTimeFormat().resolvedOptions().timeZone })),
       field('Hold a run that removes more than', h('input', { name: 'max-removed', placeholder: 'No limit' }), 'A number of results, or a share such as 10%.'),
       field('Runs to keep', h('input', { name: 'keep', type: 'number', min: 1, placeholder: 'All' })),
+      field('Mirror to', h('input', { name: 'mirror', type: 'url', placeholder: 'No mirror' }), 'A Graph Store endpoint. One that needs a login takes swget schedule add.'),
+      field('Tell of trouble', h('input', { name: 'notify', type: 'url', placeholder: 'Nobody' }), 'A webhook, or mailto: and an address.'),
       h('label', {}, h('input', { name: 'only-changed', type: 'checkbox', value: 'true' }), ' Skip the firings that have not changed'),
     ],
     async confirm({ name: chosen, cron, timezone, ...rest }) {
