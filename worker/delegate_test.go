@@ -97,6 +97,9 @@ func (f *federation) run(t *testing.T, seed, expression string, change func(*rou
 
 func TestCasesWithPeers(t *testing.T) {
 	cases, saved := e2e.Cases(t), ok(publish.Load(e2e.Vocabularies(t)))
+	if testing.Short() {
+		cases = cases[:len(cases)/8]
+	}
 	// Some cases follow links to hosts that the saved Web has nothing on. Those have no peer.
 	var odd, even []string
 	for i, host := range saved.Hosts() {

@@ -164,6 +164,9 @@ func TestASlowAnswerIsAskedForInSmallerParts(t *testing.T) {
 }
 
 func TestAnOutageIsAFaultAndLosesNoPage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("its stand-in takes seconds to answer so many pages")
+	}
 	g, needs := people(t, 1000)
 	for name, down := range map[string]func(http.ResponseWriter, answer){
 		"503":      status(503, "back soon"),

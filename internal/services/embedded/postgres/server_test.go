@@ -70,6 +70,9 @@ func wantWord(t *testing.T, s *Server) {
 
 // The steps share one cluster, because creating it is the slow part.
 func TestRecovery(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it starts Postgres again and again")
+	}
 	c := newConfig(t)
 	halfMade := filepath.Join(c.Dir, "data.new")
 	must(t, errors.Join(os.MkdirAll(halfMade, 0o700), os.WriteFile(filepath.Join(halfMade, "PG_VERSION"), []byte("15\n"), 0o600)))

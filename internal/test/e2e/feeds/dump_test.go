@@ -95,7 +95,7 @@ func TestLatestOfFiles(t *testing.T) {
 	for _, run := range []runner{runOn(m), runOn(m, "--ephemeral")} {
 		results, _ := run(0, ".", ":s", "tree:member/:n")
 		e2e.Same(t, "all versions", results, []string{"new", "old"})
-		results, _ = run(0, ".", ":s", "tree:member/:of/:n", "--latest")
+		results, _ = run(0, ".", ":s", "tree:member/:n", "--latest")
 		e2e.Same(t, "the latest", results, []string{"new"})
 	}
 }
