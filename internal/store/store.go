@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -30,6 +31,9 @@ type Store struct {
 	// Installation names this database among others that share a Temporal or NATS server.
 	Installation string
 }
+
+// slowMigration is how long a migration may take before the user is told of it.
+const slowMigration = 10 * time.Second
 
 // Open connects to the database and brings its schema up to date. Each connection costs a command some
 // 20 ms, so only the pool that nearly every command uses gets one now.
@@ -58,7 +62,13 @@ func Open(ctx context.Context, settings connect.Settings) (*Store, error) {
 		work.Close()
 		return nil, err
 	}
-	if err = migrations.Apply(ctx, work); err == nil {
+	slow := time.AfterFunc(slowMigration, func() {
+		if settings.Notify != nil {
+			settings.Notify("waiting for the database to be brought up to this version of swget, which takes longer the more it holds")
+		}
+	})
+	err = migrations.Apply(ctx, work)
+	if slow.Stop(); err == nil {
 		err = work.QueryRow(ctx, sql("Installation")).Scan(&s.Installation)
 	}
 	if err != nil {

@@ -24,13 +24,3 @@ BEGIN ATOMIC
     ) AS packed (fields, triple);
 END;
 -- +goose StatementEnd
-
-CREATE OR REPLACE VIEW swget.triples AS
-SELECT n.id AS navigation, d.url AS document, s.subject, t.predicate, t.object,
-       swget_data.kind(t.type) AS object_kind, swget_data.datatype(t.type) AS datatype,
-       swget_data.language(t.type) AS language, swget_data.direction(t.type) AS direction
-FROM swget_data.navigations n
-JOIN swget_data.documents d ON d.navigation = n.number
-JOIN swget_data.subjects s ON s.description = d.description
-JOIN swget_data.blocks b ON (b.description, b.block) = (s.description, s.block)
-CROSS JOIN LATERAL swget_data.unpack(b.layout, b.triples, b.header, s.start, s.length) t;

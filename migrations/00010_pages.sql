@@ -31,6 +31,3 @@ ALTER TABLE swget_data.documents
     ADD page text,
     ADD content text COLLATE "C";
 CREATE INDEX ON swget_data.documents (content) WHERE content IS NOT NULL;
-
-COMMENT ON COLUMN swget.documents.source IS
-    'The dataset or endpoint that describes the node in url; ''page'' for a page of a dataset; null for the Web';
