@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"strconv"
@@ -12,15 +13,17 @@ import (
 // growth times the shapes whose cost could outgrow their size.
 func (b *bench) growth() {
 	b.serve()
-	var few, many, between, within samples
+	var few, many, between, within, long samples
 	for range b.rounds {
 		b.gather(&few, 10_000)
 		b.gather(&many, 100_000)
 		b.chain(&between, 2)
 		b.chain(&within, 1)
+		b.literal(&long)
 	}
 	compare("100,000 terms that gather for one slow document", many, "10,000", few)
 	compare("A chain of 2,000 terms between two documents", between, "within one", within)
+	row("A literal of 20 MB as a result", long.String(), "")
 }
 
 func turtleServer(write func(w http.ResponseWriter, name string)) *httptest.Server {
@@ -67,5 +70,16 @@ func (b *bench) chain(took *samples, documents int) {
 	took.time(func() {
 		results, _ := b.run(0, server.URL+"/0#t0", "<urn:p>*")
 		expect("the number of results", len(results), terms)
+	})
+}
+
+func (b *bench) literal(took *samples) {
+	const words = 20_000_000 / len("kabeto ")
+	text := (&turtle{random: *rand.NewPCG(rand.Uint64(), 1)}).put(`<> <urn:p> "`).words(words).put(`" .`).text
+	server := turtleServer(func(w http.ResponseWriter, _ string) { must(w.Write(text)) })
+	defer server.Close()
+	took.time(func() {
+		results, _ := b.run(0, server.URL+"/long", "<urn:p>")
+		expect("the number of words", len(results), words)
 	})
 }

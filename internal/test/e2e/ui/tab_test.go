@@ -27,7 +27,9 @@ type tab struct {
 
 func openTab(t *testing.T) *tab {
 	path, err := exec.LookPath("chromium")
-	if err != nil {
+	if err != nil && os.Getenv("CI") != "" {
+		t.Fatal(err)
+	} else if err != nil {
 		t.Skip("no chromium on PATH: install it to test the web UI in a browser")
 	}
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
