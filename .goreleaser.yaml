@@ -85,3 +85,7 @@ nfpms:
 
 checksum:
   name_template: checksums.txt
+
+# Named here so that a checkout without a remote will do.
+release:
+  github: { owner: nautilod, name: swget }
