@@ -58,7 +58,7 @@ func (b *bench) exec(code int, program string, args ...string) string {
 	ended := make(chan error, 1)
 	go func() { ended <- cmd.Wait() }()
 	var err error
-	for running, tick := true, time.Tick(200*time.Millisecond); running; {
+	for running, tick := true, time.Tick(50*time.Millisecond); running; {
 		select {
 		case err = <-ended:
 			running = false
