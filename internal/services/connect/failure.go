@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"regexp"
 	"strings"
 	"syscall"
 	"time"
@@ -22,6 +23,18 @@ func unreachable(service, address, setting string, err error) error {
 	return fmt.Errorf("cannot connect to %s at %s (%s): check that it is running and that %s is right",
 		service, address, Cause(err), setting)
 }
+
+// suspects names the settings that a failed connection may be due to. Those of TLS are among them whenever it is in
+// use: a server that wants a client certificate may just hang up.
+func suspects(address, tlsPrefix string, usesTLS bool, cause string) string {
+	if usesTLS || signOfTLS.MatchString(cause) {
+		return "each of " + address + " and " + tlsPrefix + "*"
+	}
+	return address
+}
+
+// signOfTLS matches what the clients say when only the server uses TLS.
+var signOfTLS = regexp.MustCompile(`tls:|handshake|preface`)
 
 // Cause is the heart of err, on one line. The clients' own texts repeat it for each address tried,
 // and quote what they took for a host name, which in a mistyped URL is part of the password.

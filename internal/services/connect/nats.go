@@ -51,7 +51,8 @@ func NATS(ctx context.Context, s Settings, logger *slog.Logger) (*nats.Conn, err
 	case errors.Is(err, nats.ErrAuthorization):
 		return nil, fmt.Errorf("access was denied by NATS at %s: check the credentials in SWGET_NATS_URL or SWGET_NATS_CREDS", hosts)
 	default:
-		return nil, unreachable("NATS", hosts, "SWGET_NATS_URL", err)
+		usesTLS := s.NATSTLSFiles.named() || strings.Contains(s.NATSURL, "tls://")
+		return nil, unreachable("NATS", hosts, suspects("SWGET_NATS_URL", "SWGET_NATS_TLS", usesTLS, err.Error()), err)
 	}
 }
 

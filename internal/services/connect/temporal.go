@@ -105,10 +105,7 @@ func temporalFailure(options client.Options, err error) error {
 			text = text[i+len(layer):]
 		}
 	}
-	setting := "SWGET_TEMPORAL_ADDRESS"
-	if strings.Contains(text, "handshake") || strings.Contains(text, "preface") {
-		setting = "each of SWGET_TEMPORAL_ADDRESS and SWGET_TEMPORAL_TLS*"
-	}
+	setting := suspects("SWGET_TEMPORAL_ADDRESS", "SWGET_TEMPORAL_TLS", options.ConnectionOptions.TLS != nil, text)
 	return unreachable("Temporal", options.HostPort, setting, errors.New(strings.TrimSuffix(text, `"`)))
 }
 
