@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"regexp"
 	"strings"
 	"syscall"
 	"time"
@@ -27,14 +26,12 @@ func unreachable(service, address, setting string, err error) error {
 // suspects names the settings that a failed connection may be due to. Those of TLS are among them whenever it is in
 // use: a server that wants a client certificate may just hang up.
 func suspects(address, tlsPrefix string, usesTLS bool, cause string) string {
-	if usesTLS || signOfTLS.MatchString(cause) {
+	// The clients say one of these when only the server uses TLS.
+	if usesTLS || strings.Contains(cause, "tls:") || strings.Contains(cause, "handshake") || strings.Contains(cause, "preface") {
 		return "each of " + address + " and " + tlsPrefix + "*"
 	}
 	return address
 }
-
-// signOfTLS matches what the clients say when only the server uses TLS.
-var signOfTLS = regexp.MustCompile(`tls:|handshake|preface`)
 
 // Cause is the heart of err, on one line. The clients' own texts repeat it for each address tried,
 // and quote what they took for a host name, which in a mistyped URL is part of the password.
